@@ -1,0 +1,20 @@
+#!/usr/bin/env bash
+# Installs what test/packages/*.txt name when run as root; otherwise prints the line that would.
+# Each line there is "<command that proves it> <Debian package>".
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+missing=()
+while read -r command package; do
+  PATH=$PATH:/usr/sbin:/sbin command -v "$command" >/dev/null || missing+=("$package")
+done < <(cat "${@:-/dev/null}" test/packages/*.txt | grep -v -e '^#' -e '^$' | sort -u)
+((${#missing[@]})) || exit 0
+
+install=(apt-get install -y -qq --no-install-recommends "${missing[@]}")
+if ((EUID == 0)) && command -v apt-get >/dev/null; then
+  echo "Installing missing Debian packages: ${missing[*]}" >&2
+  apt-get update -qq >&2
+  DEBIAN_FRONTEND=noninteractive "${install[@]}" >/dev/null
+else
+  echo "Suites that need missing tools are skipped. To run them: sudo ${install[*]}" >&2
+fi

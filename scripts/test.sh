@@ -1,0 +1,7 @@
+#!/usr/bin/env bash
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+bash scripts/prepare-checkout.sh
+bash scripts/debian-packages.sh
+exec node_modules/.bin/jest "$@"

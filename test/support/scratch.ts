@@ -1,0 +1,15 @@
+import { mkdtempSync, realpathSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+
+const made = [];
+
+/** A new folder that is removed when the test file has run. */
+export function scratch() {
+  made.push(realpathSync(mkdtempSync(join(tmpdir(), 'screener-test-'))));
+  return made.at(-1);
+}
+
+afterAll(() => {
+  for (const folder of made) rmSync(folder, { recursive: true, force: true, maxRetries: 5 });
+});
