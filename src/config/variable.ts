@@ -6,6 +6,8 @@ export interface Variable<T = unknown> {
   help: string;
   /** As a user would write it. A function may build on the text of other variables. */
   default: string | ((textOf: (name: string) => string) => string);
+  /** For the help and the man page, where the default itself depends on the machine or the user. */
+  shownDefault?: string;
   /** Throws an Error whose message says what was expected, such as "a whole number". */
   parse: (text: string) => T;
   aliases?: readonly string[];
@@ -14,6 +16,9 @@ export interface Variable<T = unknown> {
   /** Dangerous enough that it is never taken from the environment or from a job list's column. */
   explicit?: boolean;
 }
+
+/** Shown in the place of a secret. */
+export const MASK = '********';
 
 export type VariableTable = Readonly<Record<string, Variable>>;
 

@@ -1,58 +1,73 @@
 import { loadConfig } from '../../config/load';
 import type { VariableTable } from '../../config/variable';
 import { errorCode, UsageError, UserError } from '../../system/errors';
-import { didYouMean } from '../../system/suggest';
-import { plainLine } from '../../system/text';
+import { withBuiltInVerbs } from './built-in-verbs';
+import { type CommandLine, findVerb, parseCommandLine } from './command-line';
+import { configure } from './configure';
+import { describeFailure } from './failure';
 import type { Program, Verb } from './verb';
 
 /** Runs the verb that the command line names, and sets the exit code. */
 export function main<Table extends VariableTable>(program: Program<Table>): void {
+  const tracing = { debug: process.env['debug'] };
+  const fail = (error: unknown): void => {
+    const status = error instanceof UserError ? error.exitCode : 1;
+    process.exitCode = error instanceof UsageError ? program.usageStatus : status;
+    const debug = /^([1-9]|true|yes|on)$/i.test(tracing.debug ?? '');
+    process.stderr.write(`${program.name}: ${describeFailure(error, debug)}`);
+  };
   process.stdout.on('error', (error) => {
     if (errorCode(error) !== 'EPIPE') throw error;
   });
-  dispatch(program, process.argv.slice(2)).then(
-    (status) => {
+  process.on('uncaughtException', (error) => {
+    // A verb that listens too has its own way to end.
+    if (process.listenerCount('uncaughtException') > 1) return;
+    fail(error);
+    process.exit();
+  });
+  // A verb that waits for something that can no longer happen must not pass for a success.
+  const stranded = (): void => fail(new Error('the command ended before its work was done'));
+  process.once('beforeExit', stranded);
+  void dispatch(withBuiltInVerbs(program), process.argv.slice(2), tracing)
+    .then((status) => {
       process.exitCode = status;
-    },
-    (error: unknown) => {
-      if (!(error instanceof UserError)) throw error;
-      process.stderr.write(`${program.name}: ${plainLine(error.message)}\n`);
-      process.exitCode = error instanceof UsageError ? program.usageStatus : error.exitCode;
-    },
-  );
+    }, fail)
+    .finally(() => process.off('beforeExit', stranded));
 }
 
-async function dispatch<Table extends VariableTable>(program: Program<Table>, words: string[]): Promise<number> {
-  const options = new Map<string, string>();
-  const flags: Record<string, string[]> = {};
-  const args: string[] = [];
-  const claimed: string[] = [];
-  let verb: Verb<Table> | undefined;
-  let optionsEnded = false;
-  for (const word of words) {
-    if (optionsEnded || args.length >= (verb?.verbatimAfter ?? Infinity)) args.push(word);
-    else if (word === '--' && verb) optionsEnded = true;
-    else if (verb?.claims?.(word)) claimed.push(word);
-    else if (word.startsWith('--')) {
-      const [, name = '', value = '1'] = /^--([^=]*)(?:=(.*))?$/s.exec(word) ?? [];
-      const flag = name.replaceAll('_', '-');
-      if (verb?.flags?.[flag]) flags[flag] = [...(flags[flag] ?? []), value];
-      else options.set(name.replaceAll('-', '_'), value);
-    } else if (verb) args.push(word);
-    else verb = findVerb(program, word);
+async function dispatch<Table extends VariableTable>(
+  program: Program<Table>,
+  words: string[],
+  tracing: { debug: string | undefined },
+): Promise<number> {
+  const verbs = Object.values(program.verbs).flat();
+  const typed = parseCommandLine(verbs, words);
+  tracing.debug = typed.options.get('debug') ?? tracing.debug;
+  if (typed.options.has('version')) {
+    process.stdout.write(`${program.name} ${(await import('./version')).version()}\n`);
+    return 0;
   }
+  const { verb, args, flags, claimed, options } = typed.options.has('help') ? asHelp(typed, verbs) : typed;
   if (!verb) throw new UsageError(`A verb is missing. "${program.name} --help" lists them.`);
   if (args.length < verb.arity[0] || args.length > verb.arity[1]) {
-    throw new UsageError(`Usage: ${program.name} ${verb.name} ${verb.usage}`);
+    const problem = args.length < verb.arity[0] ? 'An argument is missing' : `"${args[verb.arity[1]]}" is one too many`;
+    throw new UsageError(`${problem}. Usage: ${program.name} ${verb.name} ${verb.usage}`.trimEnd());
   }
-  const config = loadConfig(program.variables, options, process.env);
+  // Plain help must work even while a conf file is broken.
+  const plainHelp = verb.name === 'help' && Object.keys(flags).length === 0;
+  const config = plainHelp ? loadConfig(program.variables, new Map(), {}) : await configure(program, verb, options);
+  tracing.debug = config.texts['debug'] ?? tracing.debug;
   return (await verb.load()).run({ verb: verb.name, args, flags, claimed, config });
 }
 
-function findVerb<Table extends VariableTable>(program: Program<Table>, word: string): Verb<Table> {
-  const verbs = Object.values(program.verbs).flat();
-  const verb = verbs.find(({ name, aliases }) => name === word || aliases?.includes(word));
-  if (verb) return verb;
-  const names = verbs.map(({ name }) => name);
-  throw new UsageError(`There is no verb "${word}".${didYouMean(word, names)}`);
+/** `<verb> --help` is `help <verb>`. */
+function asHelp<Table extends VariableTable>(line: CommandLine<Table>, verbs: Verb<Table>[]): CommandLine<Table> {
+  const verbose = line.options.has('verbose') || line.flags['verbose'] !== undefined;
+  return {
+    verb: findVerb(verbs, 'help'),
+    args: line.verb ? [line.verb.name] : [],
+    flags: verbose ? { verbose: ['1'] } : {},
+    claimed: [],
+    options: new Map([...line.options].filter(([name]) => name !== 'help' && name !== 'verbose')),
+  };
 }

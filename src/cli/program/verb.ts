@@ -24,6 +24,8 @@ export interface Verb<Table extends VariableTable> {
   verbatimAfter?: number;
   /** Picks out options that the verb reads itself; they reach it in order, as `claimed`. */
   claims?: (word: string) => boolean;
+  /** The verb reads no late variable, so the program's `lateVariables` is spared unless an option needs it. */
+  skipsLateVariables?: boolean;
   /** Loaded on use, so that a verb pays only for the modules that it needs. */
   load: () => Promise<{ run: (call: Call<Table>) => number | Promise<number> }>;
 }
@@ -42,8 +44,15 @@ export interface Program<Table extends VariableTable> {
   name: string;
   summary: string;
   variables: Table;
+  /**
+   * Variables that are known only once the conf files are read, such as those of plugins. `early` holds the
+   * program's own variables; `names` has every name that an option, a conf file or the environment sets.
+   */
+  lateVariables?: (early: Config<Table>, names: ReadonlySet<string>) => VariableTable | Promise<VariableTable>;
   /** The verbs under their headings in the help. */
   verbs: Readonly<Record<string, readonly Verb<Table>[]>>;
+  /** Further sections of the man page, such as `Exit status`, by heading. A blank line parts paragraphs. */
+  manual?: Readonly<Record<string, string>>;
   /** The exit code for wrong usage. */
   usageStatus: number;
 }
