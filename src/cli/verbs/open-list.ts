@@ -1,0 +1,41 @@
+import { existsSync, realpathSync } from 'node:fs';
+import { join } from 'node:path';
+import { type Condition, parseConditions } from '../../joblist/conditions';
+import { type JobList, readJobList } from '../../joblist/job-list';
+import type { joblistVariables } from '../../joblist/variables';
+import { footballVariables } from '../../migration/variables';
+import { UsageError } from '../../system/errors';
+import { builtFile } from '../../system/install';
+import { plainLine } from '../../system/text';
+import type { Call } from '../program/verb';
+
+/** Reads and checks the list and the conditions of a verb with `listOptions`, and prints the list's notes. */
+export async function openList({
+  args: [path = ''],
+  flags,
+  claimed,
+  config: { values },
+}: Call<typeof joblistVariables>): Promise<{ list: JobList; conditions: Condition[] }> {
+  try {
+    const football = { words: footballWords(), variables: footballVariables };
+    const list = await readJobList(path, { values, template: flags['command']?.at(-1), football });
+    const conditions = parseConditions(claimed, list.header);
+    for (const note of list.notes) process.stderr.write(`${plainLine(note)}\n`);
+    return { list, conditions };
+  } catch (error) {
+    throw error instanceof UsageError ? new UsageError(`${error.message} Nothing was started.`) : error;
+  }
+}
+
+/** The shortest way for a job to start the football of this very installation. */
+function footballWords(): string[] {
+  const ours = builtFile('cli/football.js');
+  if (!onPath('node')) return [process.execPath, ours];
+  const found = onPath('football');
+  return [found && realpathSync(found) === ours ? 'football' : ours];
+}
+
+function onPath(name: string): string | undefined {
+  const folders = (process.env['PATH'] ?? '').split(':');
+  return folders.map((folder) => join(folder, name)).find((path) => existsSync(path));
+}
