@@ -2,7 +2,7 @@ import { MASK, type VariableTable } from '../config/variable';
 import { idForResource, idProblem } from '../session/id';
 import { UsageError } from '../system/errors';
 import { posixRegex } from '../system/posix-regex';
-import { lineError, type Row } from './cells';
+import { lineError } from './cells';
 import { type CommandSource, commandBuilder, commandSource } from './command';
 import { findColumn, type Header, titleMatches } from './header';
 import { MAX_CELL_BYTES } from './limits';
@@ -84,6 +84,7 @@ export function parseJobList(text: string, file: string, { values, template, foo
     ...table.notes,
     ...linesNote('Skipped as comments', table.rows, (row) => isComment(row, leading)),
     ...linesNote('Skipped for an empty id', rows, ({ cells }) => !cells[idIndex]),
+    ...linesNote('No-break spaces, which bash does not take for spaces', jobs, (job) => job.command.includes('\u00a0')),
     ...columnNotes(table, source, settings),
   ];
   return { header, jobs, notes };
@@ -111,7 +112,7 @@ function refuseConflicts(jobs: Job[], file: string): void {
   }
 }
 
-function linesNote(what: string, rows: Row[], applies: (row: Row) => boolean): string[] {
+function linesNote<T extends { line: number }>(what: string, rows: T[], applies: (row: T) => boolean): string[] {
   const lines = rows.filter(applies).map(({ line }) => line);
   const more = lines.length > 10 ? ` and ${lines.length - 10} more` : '';
   return lines.length ? [`${what}: line${lines.length > 1 ? 's' : ''} ${lines.slice(0, 10).join(', ')}${more}.`] : [];

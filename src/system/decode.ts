@@ -8,6 +8,8 @@ export interface Decoded {
   guessed: boolean;
 }
 
+const ADVICE = 'Save the whole file as UTF-8, or for a job list set csv_encoding.';
+
 const MARKS: readonly (readonly [string, string])[] = [
   ['efbbbf', 'utf-8'],
   ['fffe0000', 'utf-32le'],
@@ -24,6 +26,7 @@ export async function decodeText(bytes: Buffer, name: string, declared = ''): Pr
   const encoding = guessed ? 'windows-1252' : (known ?? 'utf-8');
   const text = /^utf-?8$/i.test(encoding) ? fromUtf8(bytes, name) : await fromOther(bytes, encoding, name);
   if (text.includes('\0')) throw new UsageError(`${name} is not a text file: it holds NUL bytes.`);
+  if (guessed) refuseGarbled(text, name);
   return { text: text.replace(/^\uFEFF+/, '').replace(/\r{1,2}\n|\r/g, '\n'), guessed };
 }
 
@@ -38,11 +41,22 @@ function holdsUtf8(bytes: Buffer): boolean {
   return /[\xc2\xc3][\x80-\xbf]|\xe2[\x80-\x82][\x80-\xbf]/.test(bytes.toString('latin1'));
 }
 
+/** Western text has its accented letters one or two at a time; long runs of them are another script, misread. */
+function refuseGarbled(text: string, name: string): void {
+  const garbled = /[^\0-\x7f]{4,20}|\uFFFD/.exec(text);
+  if (!garbled) return;
+  const problem = `"${garbled[0]}" is neither UTF-8 nor Windows-1252`;
+  throw new UsageError(`${name}, line ${lineAt(text, garbled.index)}: ${problem}. ${ADVICE}`);
+}
+
+function lineAt(text: string, index: number): number {
+  return text.slice(0, index).split('\n').length;
+}
+
 function fromUtf8(bytes: Buffer, name: string): string {
   const text = bytes.toString();
   if (isUtf8(bytes)) return text;
-  const line = text.slice(0, text.indexOf('\uFFFD')).split('\n').length;
-  throw new UsageError(`${name}, line ${line}: this line is not in UTF-8. Save the whole file as UTF-8.`);
+  throw new UsageError(`${name}, line ${lineAt(text, text.indexOf('\uFFFD'))}: this line is not in UTF-8. ${ADVICE}`);
 }
 
 async function fromOther(bytes: Buffer, encoding: string, name: string): Promise<string> {

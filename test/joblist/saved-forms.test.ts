@@ -39,6 +39,13 @@ test('says when it guessed the code page, and takes csv_encoding instead', async
   });
 });
 
+test('points out a no-break space in a command, and leaves it there', () => {
+  expect(listOf('resource;command\na;rm a\u00a0b')).toMatchObject({
+    jobs: [{ command: 'rm a\u00a0b' }],
+    notes: [expect.stringMatching(/^No-break spaces.*line 2/)],
+  });
+});
+
 test('csv_delim outranks detection', () => {
   expect(commandsOf('resource:command\na:b;c,d', { csv_delim: ':' })).toEqual([['a', 'b;c,d']]);
   expect(commandsOf('resource\tnote\tcommand\na\t\tb', { csv_delim: 'tab' })).toEqual([['a', 'b']]);
@@ -82,6 +89,7 @@ test.each([
   ['\n;;\n', /is empty/],
   ['PK\x03\x04rest', /is a workbook. Save its sheet as CSV/],
   [Buffer.from('d0cf11e0a1b11ae1', 'hex'), /is a workbook/],
+  [iconv.encode('resource;command\na;ls /данные', 'cp1251'), /line 2: .* neither UTF-8 nor Windows-1252.*csv_encoding/],
   ['resource;command\na;b\0', /is not a text file/],
   [Buffer.from('resource;command\na;\xc3\xbc\nb;\xfc', 'latin1'), /line 3: this line is not in UTF-8/],
 ])('refuses %j', async (bytes, message) => {
