@@ -1,6 +1,8 @@
 import type { EngineDefinition } from './engine';
+import { kubernetes } from './kubernetes/definition';
 
 /** The engines that come with football. Only their definitions are loaded here. */
 export const builtInEngines: readonly EngineDefinition[] = [
   // One line for each.
+  kubernetes,
 ];
