@@ -35,7 +35,7 @@ export interface EngineContext<Table extends VariableTable = VariableTable> exte
   readonly target: Site;
   /** What the user is after. The step verbs count as `migrate`, and `check` as the verb that it checks for. */
   readonly intent: Intent;
-  /** Small facts that must survive a kill. It starts empty for each new migration of the resource. */
+  /** Small facts that must survive a kill. It serves both directions, and starts empty for other sites. */
   readonly memo: Memo;
   /** A private folder for larger state, as long-lived as the memo. It exists from `prepare` on, but not in a dry run. */
   readonly folder: string;
@@ -43,6 +43,8 @@ export interface EngineContext<Table extends VariableTable = VariableTable> exte
   progress(done: number, total: number, unit?: 'bytes' | 'items'): void;
   /** Adds to the bytes that this migration has moved. */
   countBytes(bytes: number): void;
+  /** Keeps other migrations that lock the same name away until football exits. Throws when one holds it now. */
+  lock(name: string): Promise<void>;
 }
 
 export type Intent = 'migrate' | 'replicate' | 'failover' | 'failback' | 'resync' | 'status';

@@ -110,7 +110,7 @@ export interface EngineDefinition<Table extends VariableTable = VariableTable> {
 
 export interface EngineModule<Table extends VariableTable = VariableTable> {
   /** Contacts nothing. Throws a UsageError for a resource or site that cannot be meant for this engine. */
-  createEngine(context: EngineContext<Table>): Engine;
+  createEngine(context: EngineContext<Table>): Engine | Promise<Engine>;
   /** For `football setup`: makes two sites ready for each other, repeatably. */
   setup?(tools: Tools<Table>, source: Site, target: Site): Promise<void>;
 }

@@ -50,11 +50,11 @@ export function createRunner(host: RunnerHost): Runner {
   return {
     start,
     hide: host.hide,
-    read(argv, options = {}) {
+    read(argv, options = {}): Promise<RunResult> {
       if (host.verbose) host.print(`? ${options.label ?? quoteWords(argv)}`);
       return run(argv, options);
     },
-    async change(argv, options = {}) {
+    async change(argv, options = {}): Promise<RunResult> {
       host.print(`+ ${options.label ?? quoteWords(argv)}`);
       return host.dryRun ? { status: 0, stdout: '', stderr: '' } : run(argv, options);
     },

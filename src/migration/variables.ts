@@ -1,3 +1,4 @@
+import type { Config } from '../config/load';
 import { asCount, asFlag, asNumber, asPath, asText, type Values, type VariableTable } from '../config/variable';
 import { builtInEngines } from '../engines/registry';
 import { asSites } from './sites';
@@ -10,7 +11,7 @@ function asSeconds(text: string): number {
 const playbookVariables = {
   source: { help: 'Where the resource is now: a path, host:path or site.', default: '', parse: asText },
   engine: {
-    help: 'The replication engine, or the path of an engine plugin. By default the sites or paths tell.',
+    help: 'The replication engine, or the name or path of an engine plugin. By default the sites or paths tell.',
     default: '',
     parse: asText,
   },
@@ -27,6 +28,11 @@ const playbookVariables = {
   max_downtime: {
     help: 'Seconds. No cut-over begins while it is expected to take longer; 0 is no limit.',
     default: '0',
+    parse: asNumber,
+  },
+  release_timeout: {
+    help: 'Seconds that the target has to catch up again after a release, before the job returns to the gate.',
+    default: '60',
     parse: asNumber,
   },
   command_timeout: {
@@ -60,9 +66,11 @@ const playbookVariables = {
   screener: { help: 'Hand the command over to a screener session.', default: '0', parse: asFlag },
   dry_run: { help: 'Print the commands, and change nothing.', default: '0', parse: asFlag },
   verbose: { help: 'Print the commands that only read, too.', default: '0', parse: asFlag },
+  debug: { help: 'Print the stack of an unexpected error.', default: '0', parse: asFlag },
 } as const satisfies VariableTable;
 
 export type FootballTable = typeof playbookVariables;
+export type FootballConfig = Config<FootballTable>;
 export type FootballValues = Values<FootballTable>;
 
 /** The engines' variables are in it too, but only their own tables know their types. */

@@ -1,0 +1,99 @@
+import type { Lag } from '../engines/engine';
+import { errorMessage, UserError } from '../system/errors';
+import { formatSeconds } from './amounts';
+import { EXIT } from './exits';
+import { lockReason } from './flagfile';
+import { waitAtGate, waitWhileLocked } from './gate';
+import { growingPause, pause } from './interrupts';
+import { type Job, wayOf } from './job';
+import { catchUp, replicateOnce } from './replicate';
+
+/** Returns at the moment when the cut-over may begin: released, not locked, caught up, and short enough. */
+export async function awaitClearance(job: Job, lag: Lag): Promise<void> {
+  const what = `before the cut-over to ${wayOf(job).to.name}`;
+  if (job.values.dry_run) {
+    if (job.values.enable_migrate_waiting) await waitAtGate(job, { mode: 'waiting', what });
+    return;
+  }
+  if (!job.values.enable_migrate_waiting) return clearWithoutGate(job, lag);
+  for (let reason = ''; ; ) {
+    await whileReplicating(job, (meanwhile) => waitAtGate(job, { mode: 'waiting', what: what + reason, meanwhile }));
+    const obstacle = (await lagObstacle(job)) ?? lockReason(job);
+    if (obstacle === undefined) return;
+    job.output.say(`Back to the gate: ${obstacle}.`);
+    reason = ` (again, as ${obstacle})`;
+  }
+}
+
+async function clearWithoutGate(job: Job, first: Lag): Promise<void> {
+  const { wait_timeout, poll_interval } = job.values;
+  let began = performance.now();
+  for (let lag = first, round = 0; ; lag = await catchUp(job, wayOf(job))) {
+    if (await whileReplicating(job, (meanwhile) => waitWhileLocked(job, meanwhile))) {
+      began = performance.now();
+      continue;
+    }
+    const obstacle = tooSlow(job, lag);
+    if (obstacle === undefined) return;
+    if (performance.now() - began > wait_timeout * 1000) {
+      throw new UserError(
+        `No cut-over after ${formatSeconds(wait_timeout)} (wait_timeout): ${obstacle}.`,
+        EXIT.timeout,
+      );
+    }
+    if (round === 0) job.output.say(`Replicating on, as ${obstacle}.`);
+    await pause(growingPause(round++, poll_interval), job.interrupts.signal);
+  }
+}
+
+/** What speaks against a cut-over now, by a fresh look at the lag. */
+async function lagObstacle(job: Job): Promise<string | undefined> {
+  const way = wayOf(job);
+  const began = performance.now();
+  for (let round = 0; ; round++) {
+    const { lag } = await replicateOnce(job, way);
+    if (lag.caughtUp) return tooSlow(job, lag);
+    if (performance.now() - began >= job.values.release_timeout * 1000) {
+      return `${way.to.name} is behind again: ${lag.detail}`;
+    }
+    await pause(growingPause(round, job.values.poll_interval), job.interrupts.signal);
+  }
+}
+
+function tooSlow({ values, output }: Job, { downtimeSeconds }: Lag): string | undefined {
+  if (values.max_downtime === 0) return undefined;
+  if (downtimeSeconds === null) {
+    output.warn('The engine cannot foresee the downtime, so max_downtime has no effect.');
+    return undefined;
+  }
+  if (downtimeSeconds <= values.max_downtime) return undefined;
+  return `the expected downtime of ${formatSeconds(downtimeSeconds)} is over max_downtime=${values.max_downtime}`;
+}
+
+/** Keeps the target near while `wait` waits. A round that fails is reported, and the next one may do better. */
+async function whileReplicating<T>(job: Job, wait: (meanwhile: () => void) => Promise<T>): Promise<T> {
+  let round: Promise<void> | undefined;
+  let endedAt = performance.now();
+  let failure: string | undefined;
+  const replicate = async (): Promise<void> => {
+    try {
+      await replicateOnce(job, wayOf(job));
+      if (failure !== undefined) job.output.say('Replication works again.');
+      failure = undefined;
+    } catch (error) {
+      if (job.interrupts.signal.aborted) return;
+      if (failure !== errorMessage(error)) job.output.say(`Replication fails at the gate: ${errorMessage(error)}`);
+      failure = errorMessage(error);
+      job.output.info(`replication fails: ${failure}`);
+    }
+    endedAt = performance.now();
+    round = undefined;
+  };
+  try {
+    return await wait(() => {
+      if (performance.now() - endedAt >= job.values.gate_sync_interval * 1000) round ??= replicate();
+    });
+  } finally {
+    await round;
+  }
+}

@@ -1,0 +1,38 @@
+import type { Ability } from '../engines/engine';
+import { UsageError } from '../system/errors';
+import type { Goal } from './goal';
+import { checkHookSyntax } from './hooks';
+import { can, type Job, wayOf } from './job';
+import { step } from './step';
+
+const VERBS: Readonly<Record<Ability, string>> = { failback: 'failback', force: 'failover --force', resync: 'resync' };
+
+/** The verbs that the job's engine cannot do. */
+export function missingVerbs(job: Job): string[] {
+  return (Object.keys(VERBS) as Ability[]).filter((ability) => !can(job, ability)).map((ability) => VERBS[ability]);
+}
+
+export function checkAbilities(job: Job, goal: Goal): void {
+  const needed: Ability[] = goal.intent === 'failback' || goal.intent === 'resync' ? [goal.intent] : [];
+  if (job.values.force && goal.forcible) needed.push('force');
+  const missing = needed.find((ability) => !can(job, ability));
+  if (missing) throw new UsageError(`The engine ${job.route.definition.name} cannot do ${VERBS[missing]}.`);
+}
+
+/** Changes nothing. */
+export async function preflight(job: Job, goal: Goal): Promise<void> {
+  const { values, output, journal } = job;
+  output.phase('check');
+  await checkHookSyntax(job);
+  await step(job, 'check', () => job.engine.check(wayOf(job)));
+  if (goal.until === 'switched' && values.stop_cmd.trim() === '' && !job.engine.stopWorkload) {
+    output.warn('stop_cmd is not set, so nothing may be writing when the cut-over begins.');
+  } else if (values.stop_cmd.trim() !== '' && values.start_cmd.trim() === '' && !job.engine.startWorkload) {
+    output.warn('start_cmd is not set, so the workload stays stopped, also after a rollback.');
+  }
+  const earlier = journal.superseded;
+  if (earlier && earlier.stage !== 'cleaned') {
+    const left = earlier.returning ? earlier.target : earlier.source;
+    output.warn(`The old copy that an earlier migration kept on ${left} is left to you from now on.`);
+  }
+}

@@ -1,0 +1,61 @@
+import { UsageError, UserError } from '../system/errors';
+import { quoteWords } from '../system/shell';
+import { type Entry, Journal, newEntry, readEntry, resourceFolder } from './journal';
+import { findRoute, type Route } from './route';
+import { STAGES, serviceAt } from './stage';
+import type { FootballConfig } from './variables';
+
+export interface Request {
+  resource: string;
+  target: string | undefined;
+  /** For a verb about a pair that exists, whose two sites may be named in either order. */
+  eitherWay: boolean;
+}
+
+export function readJournalOf(config: FootballConfig, resource: string): Entry | undefined {
+  return readEntry(resourceFolder(config.values.football_logdir, resource));
+}
+
+/** Holds the command line against the journal, which supplies whatever was left out. */
+export function resolveRequest(
+  config: FootballConfig,
+  { resource, target, eitherWay }: Request,
+  entry: Entry | undefined,
+): { route: Route; journal: Journal } {
+  const { values } = config;
+  const folder = resourceFolder(values.football_logdir, resource);
+  if (target === undefined && !entry) {
+    throw new UsageError(
+      `There is no journal of "${resource}" in ${values.football_logdir}, so name <target> and --source.`,
+    );
+  }
+  const names = [values.source || (entry?.source ?? ''), target ?? entry?.target ?? ''] as const;
+  const known = names.every((name) => name === entry?.source || name === entry?.target);
+  const route = findRoute(config, values.engine || (known ? (entry?.engineOption ?? '') : ''), ...names);
+  const asked = { engine: route.definition.name, source: route.source.name, target: route.target.name };
+  const fresh = newEntry({ resource, engineOption: route.engine, ...asked });
+  if (!entry) return { route, journal: new Journal(folder, fresh) };
+
+  if (entry.engine === asked.engine) {
+    const journal = new Journal(folder, { ...entry, engineOption: route.engine });
+    if (entry.source === asked.source && entry.target === asked.target) return { route, journal };
+    if (eitherWay && entry.source === asked.target && entry.target === asked.source) {
+      return { route: { ...route, source: route.target, target: route.source }, journal };
+    }
+  }
+  const [left, serving] = entry.returning ? [entry.target, entry.source] : [entry.source, entry.target];
+  const forget = `"football ${quoteWords(['forget', resource])}"`;
+  if (!['switched', 'cleaned'].includes(entry.stage) || eitherWay) {
+    const state = `${entry.engine} from ${entry.source} to ${entry.target}, ${STAGES[entry.stage].text}`;
+    const advice = serviceAt(entry.stage) === 'to' ? 'Name those sites' : 'Finish that one';
+    throw new UserError(
+      `The journal of ${resource} has another migration (${state}). ${advice}, or drop it with ${forget}.`,
+    );
+  }
+  if (asked.source === left) {
+    throw new UserError(
+      `${resource} has moved to ${serving}, so ${left} is no source. If it is one, run ${forget} first.`,
+    );
+  }
+  return { route, journal: new Journal(folder, fresh, entry) };
+}
