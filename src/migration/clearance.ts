@@ -1,6 +1,6 @@
 import type { Lag } from '../engines/engine';
+import { formatSeconds } from '../system/amounts';
 import { errorMessage, UserError } from '../system/errors';
-import { formatSeconds } from './amounts';
 import { EXIT } from './exits';
 import { lockReason } from './flagfile';
 import { waitAtGate, waitWhileLocked } from './gate';

@@ -1,4 +1,4 @@
-import { formatSeconds } from './amounts';
+import { formatSeconds } from '../system/amounts';
 import type { Job } from './job';
 import type { Entry } from './journal';
 

@@ -1,5 +1,5 @@
+import { formatBytes } from '../system/amounts';
 import { errorMessage } from '../system/errors';
-import { formatBytes } from './amounts';
 import { cleanUp, delayCleanup } from './cleanup';
 import { awaitClearance } from './clearance';
 import { cutOver, resumeCutover } from './cutover';

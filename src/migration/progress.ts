@@ -1,4 +1,4 @@
-import { formatBytes, formatSeconds } from './amounts';
+import { formatBytes, formatSeconds } from '../system/amounts';
 
 export interface Progress {
   percent: number;

@@ -1,6 +1,6 @@
 import type { Lag, Way } from '../engines/engine';
+import { formatSeconds } from '../system/amounts';
 import { UserError } from '../system/errors';
-import { formatSeconds } from './amounts';
 import { EXIT } from './exits';
 import { growingPause, pause } from './interrupts';
 import { type Job, openJournal, wayOf } from './job';

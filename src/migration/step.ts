@@ -1,5 +1,5 @@
+import { formatSeconds } from '../system/amounts';
 import { errorMessage, UserError } from '../system/errors';
-import { formatSeconds } from './amounts';
 import { EXIT } from './exits';
 import { pause } from './interrupts';
 import type { Job } from './job';

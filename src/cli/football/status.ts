@@ -1,8 +1,8 @@
-import { formatBytes, formatSeconds } from '../../migration/amounts';
 import { reportStatus, type StatusReport } from '../../migration/inspect';
 import { STAGES } from '../../migration/stage';
 import { inFrame } from '../../migration/tools';
 import type { FootballTable } from '../../migration/variables';
+import { formatBytes, formatSeconds } from '../../system/amounts';
 import { plainLine } from '../../system/text';
 import type { Call } from '../program/verb';
 
