@@ -1,0 +1,39 @@
+import { UserError } from '../../system/errors';
+import type { Ledger, SideIndex } from './ledger';
+import { ROOT, type Stamp, showPaths, type TreePath } from './stamp';
+import type { Tree } from './tree';
+
+/** How one side differs from what the ledger knows of it. */
+export interface Survey {
+  readonly label: string;
+  /** New and changed entries with their stamps, and those that are gone with an empty one. */
+  readonly changes: ReadonlyMap<TreePath, Stamp>;
+  /** The entries that are there, the root included. */
+  readonly count: number;
+  /** The stamp now; empty when the path is not there. */
+  stamp(path: TreePath): Stamp;
+  /** The stamp in the ledger. */
+  known(path: TreePath): Stamp;
+}
+
+let surveys = 0;
+
+export async function survey(tree: Pick<Tree, 'label' | 'list'>, ledger: Ledger, side: SideIndex): Promise<Survey> {
+  const number = ++surveys;
+  const changes = new Map<TreePath, Stamp>();
+  let count = 0;
+  await tree.list((path, stamp) => {
+    count++;
+    const entry = ledger.entries.get(path);
+    if (entry) entry.met[side] = number;
+    else if (path !== ROOT && (!path.startsWith('./') || /\/\.{0,2}(\/|$)/.test(path))) {
+      throw new UserError(`The listing of ${tree.label} names ${showPaths([path])}, which is not inside it.`);
+    }
+    if (entry?.stamps[side] !== stamp) changes.set(path, stamp);
+  });
+  for (const entry of ledger.entries.values()) {
+    if (entry.met[side] !== number && entry.stamps[side] !== '') changes.set(entry.path, '');
+  }
+  const known = (path: TreePath): Stamp => ledger.entries.get(path)?.stamps[side] ?? '';
+  return { label: tree.label, changes, count, known, stamp: (path) => changes.get(path) ?? known(path) };
+}
