@@ -1,14 +1,15 @@
 import { join } from 'node:path';
+import { formatBytes } from '../../system/amounts';
 import { UserError } from '../../system/errors';
 import { plural } from '../../system/text';
+import type { Site } from '../context';
 import type { Engine, Lag, Status, Way } from '../engine';
 import { checkCleanup, removeOldCopy } from './cleanup';
-import { Ledger } from './ledger';
+import { Ledger, type SideIndex } from './ledger';
 import { Mirror } from './mirror';
 import { checkPlaces, preflight } from './preflight';
 import { probe } from './probe';
-import { showBytes } from './show-bytes';
-import { mirrorStatus } from './status';
+import { mirrorRoles, mirrorStatus } from './status';
 import type { Carrier, Tree } from './tree';
 import type { DirectoryContext } from './variables';
 
@@ -16,29 +17,38 @@ import type { DirectoryContext } from './variables';
 const SMALL_PASS_SECONDS = 1;
 const MOST_PASSES = 10;
 
-/** When the latest finished pass began. */
-type LastPass = { at: number };
+/** The side that takes the writes, and the time up to which the other has them. */
+interface Lead {
+  side: SideIndex;
+  copiedUpTo: number;
+}
 
 /** The engine for two directories, wherever they are and whatever carries the data. */
 export class DirectoryEngine<T extends Tree> implements Engine {
+  /** For a storage whose ctime is sure although its file system's type suggests otherwise. */
+  protected readonly trustsCtime: boolean = false;
   private ledger: Ledger | undefined;
   private readonly mirrors: Mirror[] = [];
   /** The seconds of work in each pass since `prepare`. */
   private passes: number[] = [];
 
   constructor(
-    private readonly context: DirectoryContext,
+    protected readonly context: DirectoryContext,
     private readonly trees: readonly [source: T, target: T],
     private readonly carrierFor: (from: T, to: T) => Carrier,
   ) {}
 
   check(way: Way): Promise<void> {
-    return preflight(this.mirror(way));
+    return preflight(this.mirror(way), this.trustsCtime);
   }
 
-  status(way: Way): Promise<Status> {
-    const mirror = this.mirror(way);
-    return mirrorStatus(mirror, this.context.memo.get<LastPass>('lastPass')?.at);
+  async status(way: Way): Promise<Status> {
+    // The other verbs ask inside the downtime too, and need no lag.
+    if (this.context.intent !== 'status') return mirrorRoles(this.mirror(way));
+    const lead = this.lead();
+    const returning = lead ? lead.side === 1 : way.returning;
+    const status = await mirrorStatus(this.mirror({ ...way, returning }), lead?.copiedUpTo);
+    return returning === way.returning ? status : { ...status, from: status.to, to: status.from };
   }
 
   async prepare(way: Way): Promise<void> {
@@ -46,8 +56,10 @@ export class DirectoryEngine<T extends Tree> implements Engine {
     this.passes = [];
     const { kind } = await probe(to);
     if (kind === 'filled') return;
-    if (origin !== ledger.origin && ledger.entries.size > 1) {
-      throw new UserError(`${to.label} has lost its copy. Is its disk mounted? \`football resync\` rebuilds it there.`);
+    if (ledger.entries.size > 1) {
+      const lost = `${to.label} has lost its copy. Is its disk mounted?`;
+      if (origin !== ledger.origin) throw new UserError(`${lost} \`football resync\` rebuilds it there.`);
+      this.context.warn(`${lost} Copying anew.`);
     }
     await this.startAfresh(way);
   }
@@ -63,8 +75,8 @@ export class DirectoryEngine<T extends Tree> implements Engine {
     const isFirst = mirror.ledger.entries.size === 0;
     const { entries, bytes, removed, surveySeconds } = await mirror.copy(false);
     const workSeconds = (): number => (Date.now() - at) / 1000 - surveySeconds;
-    context.memo.set('lastPass', { at } satisfies LastPass);
-    const detail = `copied ${plural(entries, 'file')} (${showBytes(bytes)}), removed ${removed}`;
+    this.setLead(way.from, at);
+    const detail = `copied ${plural(entries, 'file')} (${formatBytes(bytes)}), removed ${removed}`;
     // Much has changed during a long first copy, so comparing waits until the next pass has copied that.
     if (isFirst && workSeconds() > SMALL_PASS_SECONDS) return { caughtUp: false, downtimeSeconds: null, detail };
     await mirror.prove(false);
@@ -79,9 +91,7 @@ export class DirectoryEngine<T extends Tree> implements Engine {
   async finalSync(way: Way): Promise<void> {
     const mirror = this.mirror(way);
     if (this.context.dryRun) return this.context.change(mirror.carrier.describe(), () => {});
-    const at = Date.now();
     await mirror.copy(true);
-    this.context.memo.set('lastPass', { at } satisfies LastPass);
   }
 
   verify(way: Way): Promise<void> {
@@ -89,9 +99,14 @@ export class DirectoryEngine<T extends Tree> implements Engine {
   }
 
   /** A directory has no role to change: the hooks decide which side serves, and the journal remembers it. */
-  async switchOver(): Promise<void> {}
+  async switchOver(way: Way): Promise<void> {
+    this.setLead(way.to, Date.now());
+  }
 
-  async undoSwitch(): Promise<void> {}
+  async undoSwitch(way: Way): Promise<void> {
+    const lead = this.lead();
+    if (lead && lead.side !== this.mirror(way).origin) this.setLead(way.from, lead.copiedUpTo);
+  }
 
   checkCleanup(way: Way): Promise<void> {
     return checkCleanup(this.mirror(way));
@@ -103,11 +118,11 @@ export class DirectoryEngine<T extends Tree> implements Engine {
   }
 
   async describeLoss(way: Way): Promise<string> {
-    return `every write since ${new Date((await this.requireWholeCopy(way)).at).toISOString()}`;
+    return `every write since ${new Date(await this.requireWholeCopy(way)).toISOString()}`;
   }
 
   async forcePromote(way: Way): Promise<void> {
-    await this.requireWholeCopy(way);
+    this.setLead(way.to, await this.requireWholeCopy(way));
   }
 
   async resync(way: Way): Promise<void> {
@@ -128,22 +143,31 @@ export class DirectoryEngine<T extends Tree> implements Engine {
     return this.context.change(`create ${to.label}`, async () => {
       // It is closed to others until the first pass gives it the mode of the original.
       await to.script('mkdir -p -m 700 "$1"', { label: `Creating ${to.label}` });
-      this.context.memo.set('lastPass', undefined);
+      this.context.memo.set('lead', undefined);
       ledger.clear();
       ledger.setOrigin(origin);
     });
   }
 
-  private async requireWholeCopy(way: Way): Promise<LastPass> {
+  private lead(): Lead | undefined {
+    return this.context.memo.get<Lead>('lead');
+  }
+
+  private setLead({ name }: Site, copiedUpTo: number): void {
+    this.context.memo.set('lead', { side: name === this.context.source.name ? 0 : 1, copiedUpTo } satisfies Lead);
+  }
+
+  /** Gives the time up to which `to` has the writes. */
+  private async requireWholeCopy(way: Way): Promise<number> {
     const { to, ledger } = this.mirror(way);
-    const lastPass = this.context.memo.get<LastPass>('lastPass');
-    if (!lastPass) throw new UserError(`${to.label} cannot take over: no pass has finished copying to it.`);
+    const lead = this.lead();
+    if (!lead) throw new UserError(`${to.label} cannot take over: no pass has finished copying to it.`);
     const { kind } = await probe(to);
-    if (kind === 'filled' || (kind === 'empty' && ledger.entries.size === 1)) return lastPass;
+    if (kind === 'filled' || (kind === 'empty' && ledger.entries.size === 1)) return lead.copiedUpTo;
     throw new UserError(`${to.label} cannot take over: its copy is gone. Is its disk mounted?`);
   }
 
-  private mirror({ returning }: Way): Mirror {
+  protected mirror({ returning }: Way): Mirror {
     const { context, trees } = this;
     const origin = returning ? 1 : 0;
     const [from, to] = returning ? [trees[1], trees[0]] : trees;

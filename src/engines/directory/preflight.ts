@@ -1,3 +1,4 @@
+import { formatBytes } from '../../system/amounts';
 import { UserError } from '../../system/errors';
 import { totalBytes } from './batches';
 import { notADirectory } from './find';
@@ -5,7 +6,6 @@ import { refuseForeignData, refuseVanishedSource } from './guards';
 import { LocalTree } from './local-tree';
 import type { Mirror } from './mirror';
 import { diskUsage, type Probe, probe } from './probe';
-import { showBytes } from './show-bytes';
 import { factsOf, showPaths } from './stamp';
 import type { Survey } from './survey';
 import { together } from './together';
@@ -14,7 +14,7 @@ import type { Tree } from './tree';
 /** On these, a write may leave the ctime as it was. */
 const UNSURE_CTIME = /^(tmpfs|ramfs|msdos|vfat|exfat|fuse.*|nfs.*|cifs|smb.*)$/;
 
-export async function preflight(mirror: Mirror): Promise<void> {
+export async function preflight(mirror: Mirror, trustsCtime: boolean): Promise<void> {
   const { context, ledger, from, to, carrier } = mirror;
   const [original, copy] = await checkPlaces(mirror);
   await carrier.check();
@@ -27,7 +27,7 @@ export async function preflight(mirror: Mirror): Promise<void> {
   if (!copy.isRoot) refuseOtherOwners(source, to, copy);
   await checkSpace(mirror, source, copy);
   if (source.count === 1) context.warn(`${from.label} is empty. Is its disk mounted?`);
-  if (UNSURE_CTIME.test(original.fileSystem) && !context.values.verify_all) {
+  if (!trustsCtime && UNSURE_CTIME.test(original.fileSystem) && !context.values.verify_all) {
     context.warn(`${from.label} is on ${original.fileSystem}, where a write can go unseen. verify_all=1 finds it.`);
   }
 }
@@ -73,6 +73,6 @@ async function checkSpace({ from, to, ledger }: Mirror, source: Survey, copy: Pr
   const [all, there] = await together([diskUsage(from), isBegun ? diskUsage(to) : 0]);
   if (all - there <= copy.freeBytes) return;
   throw new UserError(
-    `${to.label} is too small: ${showBytes(all - there)} must fit, and ${showBytes(copy.freeBytes)} are free.`,
+    `${to.label} is too small: ${formatBytes(all - there)} must fit, and ${formatBytes(copy.freeBytes)} are free.`,
   );
 }

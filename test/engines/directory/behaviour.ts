@@ -157,7 +157,7 @@ export function losesNothing(open) {
     await expect(rig.engine.checkCleanup(rig.forth)).rejects.toThrow(/is kept: "d\/one" changed/);
     await expect(rig.engine.cleanup(rig.forth)).rejects.toThrow(/is kept: "d\/one" changed/);
     await expect(rig.engine.finalSync(rig.back)).rejects.toThrow(/has diverged: "d\/one"/);
-    expect(await rig.engine.status(rig.back)).toMatchObject({ from: 'copy', to: 'diverged' });
+    expect(await rig.engine.status(rig.forth)).toMatchObject({ from: 'diverged', to: 'copy' });
     expect(rig.sh('cat d/one')).toBe('ONE\n');
     await rig.engine.resync(rig.back);
     await rig.cutOver(rig.back);
@@ -188,7 +188,10 @@ export function losesNothing(open) {
     await rig.replicate();
     expect(await rig.engine.status(rig.forth)).toMatchObject({ to: 'copy', lagBytes: 0, lagSeconds: 0 });
     rig.sh('echo 12345 > two');
-    expect(await rig.engine.status(rig.forth)).toMatchObject({ lagBytes: 6, detail: '"two" not copied yet' });
+    expect(await rig.engine.status(rig.forth)).toMatchObject({
+      lagBytes: 6,
+      detail: expect.stringMatching(/^"two" not copied/),
+    });
   });
 
   test('bwlimit slows the passes, and a pass that is cut short leaves whole files and is taken up again', async () => {

@@ -24,6 +24,7 @@ export function contextFor({ folder = scratch(), variables = {}, env = {}, ...re
     folder,
     logdir: folder,
     resource: 'web',
+    intent: 'status',
     memo,
     commands: [],
     warnings: [],
@@ -81,6 +82,7 @@ export function rigFor({ createEngine, hosts = ['', ''], names = ['a', 'b'], ...
     async cutOver(way = forth) {
       await rig.engine.finalSync(way);
       await rig.engine.verify(way);
+      await rig.engine.switchOver(way);
     },
     expectEqual: () => expect(picture(b)).toBe(picture(a)),
   };
