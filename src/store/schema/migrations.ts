@@ -1,0 +1,4 @@
+import { SESSION_TABLES } from './sessions';
+
+/** Entry n takes a database from version n to n + 1. A released entry is never edited: add another. */
+export const MIGRATIONS: readonly (readonly string[])[] = [[SESSION_TABLES]];

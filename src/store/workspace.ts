@@ -1,0 +1,97 @@
+import {
+  accessSync,
+  chmodSync,
+  constants,
+  existsSync,
+  lstatSync,
+  mkdirSync,
+  readdirSync,
+  realpathSync,
+  symlinkSync,
+} from 'node:fs';
+import type { SessionSettings } from '../session/variables';
+import { errorCode, errorMessage, UsageError, UserError } from '../system/errors';
+import { Database } from './database';
+
+/** One logdir with its database. */
+export interface Workspace {
+  logdir: string;
+  /** Private to the user: the database, the spool and the sockets. */
+  stateDir: string;
+  /** This machine's name. */
+  host: string;
+  db: Database;
+}
+
+export type WorkspaceSettings = Pick<SessionSettings, 'screener_logdir' | 'screener_state_dir' | 'screener_host'>;
+
+export function stateDirOf(logdir: string): string {
+  return `${logdir}/.screener`;
+}
+
+export function databasePath(logdir: string): string {
+  return `${stateDirOf(logdir)}/screener.db`;
+}
+
+/** Opens a logdir, and makes it if need be. */
+export function openWorkspace(settings: WorkspaceSettings): Workspace {
+  const logdir = settings.screener_logdir;
+  try {
+    mkdirSync(`${logdir}/running`, { recursive: true });
+    for (const folder of [logdir, `${logdir}/running`]) accessSync(folder, constants.W_OK);
+    placeStateDir(logdir, settings.screener_state_dir);
+    mkdirSync(`${stateDirOf(logdir)}/spool`, { recursive: true, mode: 0o700 });
+    accessSync(stateDirOf(logdir), constants.W_OK);
+  } catch (error) {
+    if (error instanceof UserError || errorCode(error) === 'ENOSPC') throw error;
+    throw new UsageError(`The logdir ${logdir} cannot be written (${errorMessage(error)}). Nothing was changed.`);
+  }
+  return workspaceOn(new Database(databasePath(logdir)), settings);
+}
+
+/** For looking only: a logdir that was never used stays as it is, and has no sessions. */
+export function inspectWorkspace(settings: WorkspaceSettings): Workspace {
+  const logdir = settings.screener_logdir;
+  const used = lstatSync(stateDirOf(logdir), { throwIfNoEntry: false }) !== undefined;
+  return used ? openWorkspace(settings) : workspaceOn(new Database(':memory:'), settings);
+}
+
+function workspaceOn(db: Database, settings: WorkspaceSettings): Workspace {
+  return {
+    logdir: settings.screener_logdir,
+    stateDir: stateDirOf(settings.screener_logdir),
+    host: settings.screener_host,
+    db,
+  };
+}
+
+/** A state folder elsewhere is reached through a link, so that every caller finds the same database. */
+function placeStateDir(logdir: string, elsewhere: string): void {
+  const link = stateDirOf(logdir);
+  if (!lstatSync(link, { throwIfNoEntry: false })) {
+    if (elsewhere && elsewhere !== link) linkStateDir(link, elsewhere);
+    else mkdirSync(link, { recursive: true, mode: 0o700 });
+  }
+  if (!existsSync(link)) {
+    throw new UserError(`${link} points to a folder that this machine does not have. Use the machine that has it.`);
+  }
+  if (elsewhere && (!existsSync(elsewhere) || realpathSync(elsewhere) !== realpathSync(link))) {
+    throw new UsageError(
+      `screener_state_dir is ${elsewhere}, but ${logdir} already keeps its state in ${realpathSync(link)}. ` +
+        `To move it, wait until nothing is live, move that folder, and make ${link} a link to it.`,
+    );
+  }
+}
+
+function linkStateDir(link: string, elsewhere: string): void {
+  mkdirSync(elsewhere, { recursive: true, mode: 0o700 });
+  if (readdirSync(elsewhere).length > 0 && !existsSync(link)) {
+    throw new UsageError(`screener_state_dir ${elsewhere} is not empty. Each logdir needs a folder of its own.`);
+  }
+  chmodSync(elsewhere, 0o700);
+  try {
+    symlinkSync(elsewhere, link);
+  } catch (error) {
+    if (errorCode(error) !== 'EEXIST') throw error;
+  }
+}
