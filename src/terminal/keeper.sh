@@ -1,0 +1,77 @@
+# The parent of one job: keeper.sh <spool>/<key> <terminal> <node>, with the terminal's master on descriptor 3.
+# Its copy of the master keeps the terminal open when the holder dies, and it records the job's exit status.
+# It reports in <key>.run, a line at a time; spool.ts reads that file.
+
+base=$1 terminal=$2 node=$3
+trap 'woken=1 interrupted=1' INT
+trap 'woken=1' USR1 USR2 HUP QUIT TERM ALRM PIPE TSTP TTIN TTOU
+
+# Whoever creates the file runs the job, so a launch that is repeated after a crash starts nothing twice.
+set -C
+: >"$base.run" || exit
+set +C
+
+# A line begins with a line end too, so that what a full disk tore off stands alone.
+report() {
+  until printf '\n%s;\n' "$*" >>"$base.run"; do
+    [[ -e $base.run ]] || return
+    sleep 1
+  done
+}
+
+# A new holder cannot be handed our master, so two cats connect it to the FIFOs that the holder has made.
+# The master must block for them, which no shell can arrange; perl does it quicker than node.
+relay() {
+  [[ -z $relayed && -p $base.out ]] || return
+  relayed=1
+  (
+    trap '' INT QUIT TERM HUP USR1 USR2 ALRM TSTP
+    perl -e 'fcntl(STDIN, 4, 2) or exit 1' <&3 || "$node" -e 'child_process.spawnSync("true", { stdio: [3] })'
+    cat <&3 1<>"$base.out" &
+    report relay $! $BASHPID
+    exec cat 0<>"$base.in" >&3
+  ) >/dev/null &
+}
+
+# Waits for the latest background process, and sets $status. A trapped signal makes "wait" return early.
+await() {
+  local child=$!
+  woken=1
+  while [[ $woken ]]; do
+    woken=
+    relay
+    wait "$child"
+    status=$?
+  done
+}
+
+read -ra stat </proc/$$/stat
+(
+  trap - INT QUIT
+  if ! [[ -s $base.job ]] || ! printf '\nstarted %s;\n' "$$ ${stat[21]} $BASHPID $terminal $EPOCHREALTIME" >>"$base.run"; then
+    # Nothing has run, so the claim is given back.
+    rm -f "$base.run"
+    kill -KILL $$
+    exit
+  fi
+  exec 2>&1
+  . "$base.job"
+) <&1 3>&- &
+await
+[[ -e $base.run ]] && report exited "$status" "${interrupted:-0}" "$EPOCHREALTIME"
+
+if [[ -e $base.after ]]; then
+  (
+    trap - INT QUIT
+    . "$base.after"
+  ) <&1 2>&1 3>&- &
+  await
+  [[ -e $base.run ]] && report closed
+fi
+
+# Unread output would go with the terminal, so we stay until the supervisor has the whole log and kills us.
+while [[ -e $base.run ]]; do
+  relay
+  kill -STOP $$
+done
+kill -KILL $(jobs -p)
