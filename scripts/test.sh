@@ -4,4 +4,5 @@ cd "$(dirname "$0")/.."
 
 bash scripts/prepare-checkout.sh
 bash scripts/debian-packages.sh
+bash test/support/kube/unpack-kubectl.sh
 exec node_modules/.bin/jest "$@"

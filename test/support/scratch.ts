@@ -3,6 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 
 const made = [];
+const cleanUps = [];
 
 /** A new folder that is removed when the test file has run. */
 export function scratch() {
@@ -10,6 +11,12 @@ export function scratch() {
   return made.at(-1);
 }
 
-afterAll(() => {
+/** Runs before the folders are removed, the latest first. */
+export function beforeRemoval(cleanUp) {
+  cleanUps.unshift(cleanUp);
+}
+
+afterAll(async () => {
+  for (const cleanUp of cleanUps) await cleanUp();
   for (const folder of made) rmSync(folder, { recursive: true, force: true, maxRetries: 5 });
 });

@@ -1,0 +1,20 @@
+import type { Program } from './program/verb';
+import { type ScreenerTable, screenerVariables } from './screener-variables';
+import { gateVerbs, lookingVerbs, startingVerbs, terminalVerbs, upkeepVerbs } from './tables/sessions';
+
+export const screenerProgram: Program<ScreenerTable> = {
+  name: 'screener',
+  summary: 'Runs many jobs at once, each in a terminal that you can attach to, and holds them at gates.',
+  variables: screenerVariables,
+  verbs: {
+    'Start and stop': [...startingVerbs],
+    Gates: gateVerbs,
+    Look: [...lookingVerbs],
+    Terminals: terminalVerbs,
+    Upkeep: [...upkeepVerbs],
+  },
+  manual: {
+    'Exit status': '0: success. 1: the operation failed or was refused. 2: wrong usage or unusable input.',
+  },
+  usageStatus: 2,
+};

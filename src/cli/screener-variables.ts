@@ -1,0 +1,11 @@
+import type { Config } from '../config/load';
+import { joblistVariables } from '../joblist/variables';
+import { sessionVariables } from '../session/variables';
+import type { Call, Verb } from './program/verb';
+
+export const screenerVariables = { ...sessionVariables, ...joblistVariables };
+
+export type ScreenerTable = typeof screenerVariables;
+export type ScreenerConfig = Config<ScreenerTable>;
+export type ScreenerCall = Call<ScreenerTable>;
+export type ScreenerVerb = Verb<ScreenerTable>;

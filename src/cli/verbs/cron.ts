@@ -1,0 +1,9 @@
+import { existsSync } from 'node:fs';
+import { inspectWorkspace } from '../../store/workspace';
+import { keepHouse } from '../../supervisor/operations/housekeeping';
+import type { ScreenerCall } from '../screener-variables';
+
+export async function run({ config: { values } }: ScreenerCall): Promise<number> {
+  if (existsSync(values.screener_logdir)) await keepHouse(inspectWorkspace(values), values);
+  return 0;
+}

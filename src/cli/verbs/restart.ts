@@ -1,0 +1,32 @@
+import { footballVariables } from '../../migration/variables';
+import { sessionsIn } from '../../store/sessions';
+import { restartable, restartSessions } from '../../supervisor/operations/restart';
+import { untilStarted } from '../../supervisor/operations/start';
+import { UsageError } from '../../system/errors';
+import { callerOf, logCommand } from '../caller';
+import { currentWorkspace } from '../looking';
+import { say } from '../output/print';
+import type { ScreenerCall } from '../screener-variables';
+
+export async function run({ args, flags, config }: ScreenerCall): Promise<number> {
+  if ((flags['all'] === undefined) === (args.length === 0)) {
+    throw new UsageError('Name the sessions to restart, or say --all. Usage: screener restart <id>... | --all');
+  }
+  const workspace = await currentWorkspace(config);
+  // The other error states need a person to look first.
+  const pick = (): readonly string[] =>
+    args.length > 0 ? args : sessionsIn(workspace.db, ['failed', 'timeouted']).map(({ id }) => id);
+  if (config.values.dry_run) {
+    for (const name of pick()) say(`Would restart ${restartable(workspace.db, name).id}.`);
+    return 0;
+  }
+  logCommand(config);
+  // A gate that was asked for through the environment must not vanish with the shell that asked.
+  const ids = restartSessions(workspace, callerOf(config), pick, Object.keys(footballVariables));
+  await untilStarted(workspace, ids);
+  for (const id of ids) say(`Restarted ${id}.`);
+  if (ids.length === 0) say('No session is failed or timeouted.');
+  for (const id of config.values.auto_attach ? ids : [])
+    await (await import('../attaching')).attachIfPossible(workspace, id);
+  return 0;
+}

@@ -1,0 +1,40 @@
+import { asNumber } from '../../config/variable';
+import { isEndState, isErrorState, LIVE_STATES } from '../../session/states';
+import { countByState, findSession, sessionsIn } from '../../store/sessions';
+import { requireSession } from '../../supervisor/operations/find';
+import { untilEnded } from '../../supervisor/operations/wait';
+import { plural } from '../../system/text';
+import { flagValue } from '../flag-value';
+import { currentWorkspace } from '../looking';
+import { say, warn } from '../output/print';
+import { sessionLine } from '../output/session-line';
+import type { ScreenerCall } from '../screener-variables';
+
+const MAX_NAMED = 20;
+
+export async function run({ args, flags, config }: ScreenerCall): Promise<number> {
+  const seconds = flagValue(flags, 'timeout', asNumber) ?? Infinity;
+  const workspace = await currentWorkspace(config);
+  const { db } = workspace;
+  const sessions =
+    args.length > 0 ? args.map((name) => requireSession(db, name)) : sessionsIn(db, ['queued', ...LIVE_STATES]);
+  const states = await untilEnded(
+    workspace,
+    sessions.map(({ id }) => id),
+    seconds * 1000,
+  );
+
+  const notDone = [...states].filter(([, state]) => state !== 'done');
+  for (const [id] of notDone.slice(0, MAX_NAMED)) {
+    const session = findSession(db, id);
+    say(session ? `  ${sessionLine(session)}` : `  ${id}: forgotten`);
+  }
+  const unended = notDone.filter(([, state]) => state && !isEndState(state)).length;
+  if (unended > 0) warn(`${plural(unended, 'session')} had not ended after ${seconds} s.`);
+  else if (notDone.length > 0) warn(`${notDone.length} of ${plural(states.size, 'session')} did not end as done.`);
+  else if (args.length === 0) {
+    const errors = [...countByState(db)].reduce((sum, [state, count]) => sum + (isErrorState(state) ? count : 0), 0);
+    if (errors > 0) warn(`${plural(errors, 'session')} had ended badly before this wait began; see "screener list".`);
+  }
+  return notDone.length > 0 ? 1 : 0;
+}

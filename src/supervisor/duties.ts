@@ -1,0 +1,3 @@
+import type { DutyFactory } from './duty';
+
+export const DUTIES: readonly DutyFactory[] = [];

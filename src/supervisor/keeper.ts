@@ -1,0 +1,76 @@
+import type { OpenAttempt } from '../store/attempts';
+import { isAlive, type ProcessRef, processStat, signalProcess } from '../system/processes';
+import type { JobRoot } from '../terminal/process-tree';
+import { type KeeperReport, readReport, removeSpoolFiles } from '../terminal/spool';
+import type { TerminalClaim } from './terminal-claim';
+
+/** What the supervisor knows of one attempt's keeper. */
+export class Keeper {
+  report: KeeperReport | undefined;
+  alive = false;
+  /** Its file in the spool has changed. */
+  reportChanged = true;
+  /** Its process is due for a look. */
+  suspect = false;
+
+  constructor(
+    private readonly spool: string,
+    private readonly attempt: Pick<OpenAttempt, 'key' | 'boot'>,
+  ) {}
+
+  get root(): JobRoot {
+    const { keeperPid = -1, keeperStarted = 0, terminal = '' } = this.report?.start ?? {};
+    return { key: this.attempt.key, keeperPid, keeperStarted, terminal };
+  }
+
+  private get process(): ProcessRef {
+    const { keeperPid, keeperStarted } = this.root;
+    return { pid: keeperPid, started: keeperStarted, boot: this.attempt.boot };
+  }
+
+  refresh(doubted: boolean): void {
+    const known = this.report?.start !== undefined;
+    if (this.reportChanged || !known) this.read();
+    if (this.report?.start && !known) this.alive = true;
+    if (this.alive && (doubted || this.suspect)) {
+      this.alive = isAlive(this.process);
+      // It may have written the exit status just before it died.
+      if (!this.alive) this.read();
+    }
+    this.reportChanged = this.suspect = false;
+  }
+
+  /** Costs a microsecond, but is fooled by a zombie or a reused pid. */
+  seemsGone(): boolean {
+    try {
+      return this.alive && !process.kill(this.root.keeperPid, 0);
+    } catch {
+      return true;
+    }
+  }
+
+  secureTerminal(claim: TerminalClaim, log: string | null): boolean {
+    return claim.secure(this.process, this.root.terminal, this.report?.relayPids !== undefined, log);
+  }
+
+  /** Lets a keeper that has stopped itself see that its files are gone. */
+  wake(): void {
+    if (this.alive) signalProcess(this.process, 'SIGCONT');
+  }
+
+  /** Ends the keeper and its relay, and removes its files. The job's end must be on record. */
+  dismiss(lingered: boolean, relayed: boolean): void {
+    if (relayed) this.read();
+    for (const pid of this.report?.relayPids ?? []) {
+      const stat = processStat(pid);
+      if (stat?.session === this.root.keeperPid) signalProcess({ ...stat, boot: this.attempt.boot }, 'SIGKILL');
+    }
+    if (this.alive) signalProcess(this.process, 'SIGKILL');
+    removeSpoolFiles(this.spool, this.attempt.key, lingered, relayed);
+  }
+
+  /** A report is never taken back: a file that someone removed does not make a started job unstarted. */
+  private read(): void {
+    this.report = readReport(this.spool, this.attempt.key) ?? (this.report?.start ? this.report : undefined);
+  }
+}
