@@ -1,9 +1,10 @@
 import type { Config } from '../config/load';
 import { joblistVariables } from '../joblist/variables';
+import { notifyVariables } from '../notify/variables';
 import { sessionVariables } from '../session/variables';
 import type { Call, Verb } from './program/verb';
 
-export const screenerVariables = { ...sessionVariables, ...joblistVariables };
+export const screenerVariables = { ...sessionVariables, ...joblistVariables, ...notifyVariables };
 
 export type ScreenerTable = typeof screenerVariables;
 export type ScreenerConfig = Config<ScreenerTable>;

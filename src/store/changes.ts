@@ -1,3 +1,4 @@
+import { postState } from '../notify/post';
 import { logFooter, logHeader } from '../session/log-files';
 import { hasEnded, inCriticalSection, isLive, type Session } from '../session/session';
 import { type SessionEvent, transition } from '../session/transition';
@@ -42,5 +43,7 @@ function recordConsequences(db: Database, before: Session, after: Session, event
   }
   if (after.state !== before.state) {
     addHistory(db, after, event.at, 'state', detail ?? (hasEnded(after) ? after.cause : null));
+    // `enqueue` notifies of "queued", once the session has its new context.
+    if (after.state !== 'queued') postState(db, after, detail);
   }
 }

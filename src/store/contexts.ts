@@ -42,10 +42,11 @@ export function readContext(db: Database, id: number): StoredContext {
   return context;
 }
 
-/** Environments hold secrets, so none is kept once every session that could still use it is done. */
+/** Environments hold secrets, so none is kept once every session that could still use it is done and notified. */
 export function eraseSpentEnvironments(db: Database): void {
   db.run(`
     UPDATE contexts SET data = json_set(data, '$.env', json('{}'))
     WHERE json_extract(data, '$.env') != '{}'
-      AND id NOT IN (SELECT context_id FROM sessions WHERE state != 'done' AND context_id IS NOT NULL)`);
+      AND id NOT IN (SELECT context_id FROM sessions WHERE state != 'done' AND context_id IS NOT NULL)
+      AND id NOT IN (SELECT context_id FROM outbox WHERE state != 'sent')`);
 }

@@ -1,3 +1,4 @@
+import { postState } from '../../notify/post';
 import { idProblem } from '../../session/id';
 import { BLANK_DISPLAY, hasEnded, type Session } from '../../session/session';
 import { hasAttemptUnderWay, requestStop } from '../../store/attempts';
@@ -89,6 +90,7 @@ export function enqueue(db: Database, job: NewJob, contextId: number, now: numbe
     addHistory(db, session, now, 'state', detail);
   }
   saveOrigin(db, id, contextId, job);
+  postState(db, session);
   return session;
 }
 
