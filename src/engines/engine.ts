@@ -13,7 +13,10 @@ export interface Engine {
    * It is not called before a forced failover, a resync, a cleanup or the rest of a cut-over that has begun.
    */
   check(way: Way): Promise<void>;
-  /** Read-only. A site that does not answer is `unreachable`, not an error. */
+  /**
+   * Read-only. A site that does not answer is `unreachable`, not an error. It is asked inside the downtime too, and
+   * the lag is wanted only when the intent is `status`.
+   */
   status(way: Way): Promise<Status>;
   /** Starts replication, or finds that it runs. */
   prepare(way: Way): Promise<void>;
@@ -94,6 +97,8 @@ export type Ability =
   | 'failback'
   /** `describeLoss` and `forcePromote`. */
   | 'force'
+  /** `forcePromote` stops and demotes a `from` that still answers, so force is safe when only its storage is dead. */
+  | 'fence'
   | 'resync';
 
 /** The light part of an engine, which every start of football loads. */

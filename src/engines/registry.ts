@@ -1,12 +1,8 @@
 import type { EngineDefinition } from './engine';
 import { kubernetes } from './kubernetes/definition';
 import { localEngine } from './local/definition';
+import { marsEngine } from './mars/definition';
 import { rsyncEngine } from './rsync/definition';
 
 /** The engines that come with football. Only their definitions are loaded here. */
-export const builtInEngines: readonly EngineDefinition[] = [
-  // One line for each.
-  kubernetes,
-  localEngine,
-  rsyncEngine,
-];
+export const builtInEngines: readonly EngineDefinition[] = [kubernetes, localEngine, marsEngine, rsyncEngine];

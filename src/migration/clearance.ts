@@ -6,7 +6,7 @@ import { lockReason } from './flagfile';
 import { waitAtGate, waitWhileLocked } from './gate';
 import { growingPause, pause } from './interrupts';
 import { type Job, wayOf } from './job';
-import { catchUp, replicateOnce } from './replicate';
+import { catchUp, catchUpBriefly, replicateOnce } from './replicate';
 
 /** Returns at the moment when the cut-over may begin: released, not locked, caught up, and short enough. */
 export async function awaitClearance(job: Job, lag: Lag): Promise<void> {
@@ -49,15 +49,8 @@ async function clearWithoutGate(job: Job, first: Lag): Promise<void> {
 /** What speaks against a cut-over now, by a fresh look at the lag. */
 async function lagObstacle(job: Job): Promise<string | undefined> {
   const way = wayOf(job);
-  const began = performance.now();
-  for (let round = 0; ; round++) {
-    const { lag } = await replicateOnce(job, way);
-    if (lag.caughtUp) return tooSlow(job, lag);
-    if (performance.now() - began >= job.values.release_timeout * 1000) {
-      return `${way.to.name} is behind again: ${lag.detail}`;
-    }
-    await pause(growingPause(round, job.values.poll_interval), job.interrupts.signal);
-  }
+  const lag = await catchUpBriefly(job, way);
+  return lag.caughtUp ? tooSlow(job, lag) : `${way.to.name} is behind again: ${lag.detail}`;
 }
 
 function tooSlow({ values, output }: Job, { downtimeSeconds }: Lag): string | undefined {

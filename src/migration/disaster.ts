@@ -1,10 +1,10 @@
 import type { Way } from '../engines/engine';
-import { UserError } from '../system/errors';
+import { errorMessage, UserError } from '../system/errors';
 import { fromStart, guarded } from './cutover';
 import { beginDowntime } from './downtime';
 import { waitWhileLocked } from './gate';
-import { copyOn, type Job, openJournal, reverse, wayOf } from './job';
-import { catchUp } from './replicate';
+import { can, copyOn, type Job, openJournal, reverse, wayOf } from './job';
+import { catchUp, catchUpBriefly } from './replicate';
 import { askStatus, isWritable } from './roles';
 import { serviceAt } from './stage';
 import { changingStep, isDown, step } from './step';
@@ -17,7 +17,8 @@ export async function needsForce(job: Job): Promise<boolean> {
   if (stage === 'starting' || serviceAt(stage) === 'to') return false;
   const way = wayOf(job);
   const { from, to, detail } = await askStatus(job, way);
-  if (from !== 'unreachable' && from !== 'absent') {
+  const gone = from === 'unreachable' || from === 'absent';
+  if (!gone && !(can(job, 'fence') && (isDown(job) || (await isStuck(job))))) {
     job.output.say(`${way.from.name} answers and is ${from}, so no force is used.`);
     return false;
   }
@@ -28,6 +29,20 @@ export async function needsForce(job: Job): Promise<boolean> {
     throw new UserError(`${copyOn(job, way.to)} has never been a whole copy, so it is not promoted.`);
   }
   return true;
+}
+
+/** Whether replication has stopped although the old side answers, as when only its storage is dead. */
+async function isStuck(job: Job): Promise<boolean> {
+  if (job.readOnly) return false;
+  try {
+    const lag = await catchUpBriefly(job, wayOf(job));
+    if (!lag.caughtUp) job.output.say(`Replication does not catch up: ${lag.detail}`);
+    return !lag.caughtUp;
+  } catch (error) {
+    if (job.interrupts.signal.aborted) throw error;
+    job.output.say(`Replication fails: ${errorMessage(error)}`);
+    return true;
+  }
 }
 
 export async function failOverByForce(job: Job): Promise<void> {

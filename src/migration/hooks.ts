@@ -78,6 +78,8 @@ function environmentFor({ journal, route }: Job, site: Site): NodeJS.ProcessEnv 
     source: route.source.name,
     target: route.target.name,
     site: site.name,
+    // By this `screener kill` finds a job's stray processes, and a service that a hook has started is none of them.
+    SCREENER_ATTEMPT: undefined,
   };
 }
 

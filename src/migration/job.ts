@@ -14,6 +14,8 @@ import type { FootballValues } from './variables';
 /** One resource, and everything that its steps need. */
 export interface Job extends Frame {
   values: FootballValues;
+  /** A check, a status or a dry run. */
+  readOnly: boolean;
   route: Route;
   journal: Journal;
   leftovers: Leftovers;
@@ -64,7 +66,7 @@ export async function createJob(
   });
   const engine = await (await route.definition.load()).createEngine(context);
   checkSteps(engine, route.definition);
-  return { ...frame, values, route, journal, leftovers, context, engine, pulse };
+  return { ...frame, values, readOnly, route, journal, leftovers, context, engine, pulse };
 }
 
 /** From here on the journal and the resource's own log are written. */

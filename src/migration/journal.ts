@@ -1,7 +1,8 @@
-import { closeSync, fsyncSync, mkdirSync, openSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { mkdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { idForResource, idProblem } from '../session/id';
 import { errorMessage, ifPresent, UsageError, UserError } from '../system/errors';
+import { writePrivately } from '../system/record';
 import { STAGES, type Stage } from './stage';
 
 const VERSION = 1;
@@ -115,8 +116,7 @@ export class Journal {
   open(): void {
     if (this.durable) return;
     try {
-      const made = mkdirSync(this.engineFolder, { recursive: true, mode: 0o700 });
-      if (made) syncFolder(dirname(this.folder));
+      mkdirSync(this.engineFolder, { recursive: true, mode: 0o700 });
     } catch (error) {
       throw new UserError(`football_logdir cannot hold the journal: ${errorMessage(error)}`);
     }
@@ -143,19 +143,8 @@ export function archiveEntry(folder: string, entry: Entry): void {
 
 function writeDurably(path: string, entry: Entry): void {
   try {
-    writeFileSync(`${path}.new`, `${JSON.stringify(entry, null, 2)}\n`, { mode: 0o600, flush: true });
-    renameSync(`${path}.new`, path);
-    syncFolder(dirname(path));
+    writePrivately(path, `${JSON.stringify(entry, null, 2)}\n`);
   } catch (error) {
     throw new UserError(`The journal ${path} cannot be written: ${errorMessage(error)}`);
-  }
-}
-
-function syncFolder(path: string): void {
-  const folder = openSync(path, 'r');
-  try {
-    fsyncSync(folder);
-  } finally {
-    closeSync(folder);
   }
 }

@@ -1,19 +1,19 @@
-import type { Ability } from '../engines/engine';
 import { UsageError } from '../system/errors';
 import type { Goal } from './goal';
 import { checkHookSyntax } from './hooks';
 import { can, type Job, wayOf } from './job';
 import { step } from './step';
 
-const VERBS: Readonly<Record<Ability, string>> = { failback: 'failback', force: 'failover --force', resync: 'resync' };
+const VERBS = { failback: 'failback', force: 'failover --force', resync: 'resync' } as const;
+type Needed = keyof typeof VERBS;
 
 /** The verbs that the job's engine cannot do. */
 export function missingVerbs(job: Job): string[] {
-  return (Object.keys(VERBS) as Ability[]).filter((ability) => !can(job, ability)).map((ability) => VERBS[ability]);
+  return (Object.keys(VERBS) as Needed[]).filter((ability) => !can(job, ability)).map((ability) => VERBS[ability]);
 }
 
 export function checkAbilities(job: Job, goal: Goal): void {
-  const needed: Ability[] = goal.intent === 'failback' || goal.intent === 'resync' ? [goal.intent] : [];
+  const needed: Needed[] = goal.intent === 'failback' || goal.intent === 'resync' ? [goal.intent] : [];
   if (job.values.force && goal.forcible) needed.push('force');
   const missing = needed.find((ability) => !can(job, ability));
   if (missing) throw new UsageError(`The engine ${job.route.definition.name} cannot do ${VERBS[missing]}.`);

@@ -53,6 +53,16 @@ export async function catchUp(job: Job, way: Way): Promise<Lag> {
   }
 }
 
+/** Gives the last lag, caught up or not, after `release_timeout` at the latest. */
+export async function catchUpBriefly(job: Job, way: Way): Promise<Lag> {
+  const began = performance.now();
+  for (let round = 0; ; round++) {
+    const { lag } = await replicateOnce(job, way);
+    if (lag.caughtUp || performance.now() - began >= job.values.release_timeout * 1000) return lag;
+    await pause(growingPause(round, job.values.poll_interval), job.interrupts.signal);
+  }
+}
+
 export async function replicateOnce(job: Job, way: Way): Promise<{ lag: Lag; moved: boolean }> {
   const { bytes } = job.journal.entry;
   let began = 0;

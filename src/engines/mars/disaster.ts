@@ -9,7 +9,9 @@ export async function describeLoss(context: MarsContext, from: Host, to: Host): 
   const replica = await to.replica();
   const whole = replica.kind === 'member' && replica.syncRest === 0;
   if (!whole || !/^(UpToDate|OutDated|WriteBack|Recovery|IncompleteLog)/.test(replica.diskstate)) {
-    throw new UserError(`${context.resource} on ${to.name} is ${describe(replica)}, which is no whole copy to promote.`);
+    throw new UserError(
+      `${context.resource} on ${to.name} is ${describe(replica)}, which is no whole copy to promote.`,
+    );
   }
   const age = Number(await to.optionalView('alive-age'));
   const since = age > 0 ? ` ${formatSeconds(age)} ago` : '';

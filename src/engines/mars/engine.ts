@@ -75,5 +75,7 @@ async function cleanup(context: MarsContext, from: Host, to: Host): Promise<void
   const disk = await leave(context, from);
   await to.waitCluster();
   const what = disk ? `Its disk ${disk}` : 'Its disk';
-  context.say(`${from.name} ${context.dryRun ? 'would leave' : 'has left'} ${context.resource}. ${what} is yours to remove.`);
+  context.say(
+    `${from.name} ${context.dryRun ? 'would leave' : 'has left'} ${context.resource}. ${what} is yours to remove.`,
+  );
 }

@@ -19,7 +19,9 @@ export async function verify(context: MarsContext, from: Host, to: Host): Promis
   const [primary, replica] = await Promise.all([servingPrimary(context, from), to.healthyMember()]);
   if (!isUpToDate(primary) || !isUpToDate(replica)) {
     const states = `${from.name} is ${describe(primary)}; ${to.name} is ${describe(replica)}`;
-    throw new UserError(`${context.resource} has changed since the last sync (${states}). Does stop_cmd end all writing?`);
+    throw new UserError(
+      `${context.resource} has changed since the last sync (${states}). Does stop_cmd end all writing?`,
+    );
   }
   if (primary.size !== replica.size) throw new UserError(`The hosts disagree on the size of ${context.resource}.`);
 }

@@ -111,7 +111,8 @@ export class Host {
     const label = `marsadm view-${names[0]}${names.length > 1 ? ' …' : ''} ${resource} on ${this.name}`;
     const { stdout } = await this.read(['sh', '-c', VIEW_SCRIPT, 'sh', resource, ...names], { label });
     const answers = stdout.split('\0');
-    if (answers.length !== names.length + 1) throw new UserError(`${label} gave ${JSON.stringify(stdout.slice(0, 80))}.`);
+    if (answers.length !== names.length + 1)
+      throw new UserError(`${label} gave ${JSON.stringify(stdout.slice(0, 80))}.`);
     return answers.map((answer) => answer.trim());
   }
 

@@ -56,5 +56,7 @@ export async function servingPrimary({ resource }: MarsContext, host: Host): Pro
   const member = await host.healthyMember();
   if (member.primary) return member;
   const designated = await host.view('get-primary');
-  throw new UserError(`${resource} is not primary on ${host.name}; the designated primary is ${designated || 'nobody'}.`);
+  throw new UserError(
+    `${resource} is not primary on ${host.name}; the designated primary is ${designated || 'nobody'}.`,
+  );
 }

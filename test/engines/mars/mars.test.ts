@@ -5,7 +5,13 @@ import { describeConformance, expectEnd, withRig } from '../../support/conforman
 import { RESOURCE_SIZE, startMarsCluster } from '../../support/mars/cluster';
 import { until } from '../../support/until';
 
-describeWith('sshd', 'ssh', 'blkid', 'mkswap', 'flock')('the mars engine', () => {
+describeWith(
+  'sshd',
+  'ssh',
+  'blkid',
+  'mkswap',
+  'flock',
+)('the mars engine', () => {
   let starting;
   const cluster = () => (starting ??= startMarsCluster());
   const create = async () => (await cluster()).createResource();
@@ -35,9 +41,12 @@ describeWith('sshd', 'ssh', 'blkid', 'mkswap', 'flock')('the mars engine', () =>
 
   scenario('never switches to a replica that is synced to 100 % but OutDated', async (rig, mars) => {
     const stick = { 'after prepare target': () => mars.set('target', 'stuck') };
-    const waited = await expectEnd(rig.football(['migrate', '--sync_timeout=2'], stick), 195);
-    expect(waited.stderr).toMatch(/beta has not caught up .*(OutDated\[FR\]|InConsistent)/);
-    expect(waited.stdout).not.toContain('SCREENER_CRITICAL');
+    const waiting = rig.football(['migrate'], stick);
+    await until(() => waiting.points.filter((point) => point === 'after catchUp target').length > 4);
+    const { stdout } = await rig.football(['status']);
+    expect(stdout).toContain('beta: OutDated[FR], Replaying');
+    waiting.child.kill('SIGINT');
+    expect((await expectEnd(waiting, 190)).stdout).not.toContain('SCREENER_CRITICAL');
 
     // It falls behind only with the workload's last write.
     mars.unset('target', 'stuck');
@@ -94,7 +103,9 @@ describeWith('sshd', 'ssh', 'blkid', 'mkswap', 'flock')('the mars engine', () =>
   scenario('overwrites a device that holds data only when told to', async (rig, mars) => {
     execFileSync(findTool('mkswap'), [mars.device('target')], { stdio: 'ignore' });
     const before = readFileSync(mars.device('target'));
-    expect((await expectEnd(rig.football(['migrate']), 1)).stderr).toContain('holds swap, which joining would overwrite');
+    expect((await expectEnd(rig.football(['migrate']), 1)).stderr).toContain(
+      'holds swap, which joining would overwrite',
+    );
     expect(readFileSync(mars.device('target')).equals(before)).toBe(true);
     await expectEnd(rig.football(['migrate_prepare', '--mars_overwrite']), 0);
     expect(mars.calls()).toEqual(['beta join-resource']);

@@ -1,9 +1,9 @@
 import { builtInEngines } from '../../../src/engines/registry';
 import type { Fixture, Side } from './fixture';
-import { createRig, expectEnd, type Rig, type Script } from './rig';
+import { expectEnd, type Rig, type Script, withRig } from './rig';
 
 export type { Fixture, Side, Subject } from './fixture';
-export { createRig, expectEnd } from './rig';
+export { createRig, expectEnd, withRig } from './rig';
 
 const MIGRATE = ['migrate', '--cleanup'];
 
@@ -22,15 +22,7 @@ export function describeConformance(title: string, fixture: Fixture) {
   const batches = (items) => (fixture.thorough ? items.map((item) => [item]) : [items]);
 
   function scenario(name, run: (rig: Rig) => Promise<void>) {
-    const body = async () => {
-      const rig = await createRig(fixture.engine, await fixture.create());
-      try {
-        await run(rig);
-      } finally {
-        await rig.close();
-      }
-    };
-    test.concurrent(name, body, fixture.timeout);
+    test.concurrent(name, async () => withRig(fixture.engine, await fixture.create(), run), fixture.timeout);
   }
 
   describe(`conformance of ${title}`, () => {

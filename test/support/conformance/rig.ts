@@ -111,6 +111,15 @@ export async function createRig(engine: string, subject: Subject) {
 
 export type Rig = Awaited<ReturnType<typeof createRig>>;
 
+export async function withRig(engine: string, subject: Subject, run: (rig: Rig) => Promise<unknown>) {
+  const rig = await createRig(engine, subject);
+  try {
+    await run(rig);
+  } finally {
+    await rig.close();
+  }
+}
+
 /** Awaits a run, and shows all that it printed when its exit code or signal is not the expected one. */
 export async function expectEnd(football, expected: number | string) {
   const result = await football;
