@@ -1,5 +1,6 @@
 import type { Program } from './program/verb';
 import { type ScreenerTable, screenerVariables } from './screener-variables';
+import { runVerb } from './tables/lists';
 import { gateVerbs, lookingVerbs, startingVerbs, terminalVerbs, upkeepVerbs } from './tables/sessions';
 
 export const screenerProgram: Program<ScreenerTable> = {
@@ -7,7 +8,7 @@ export const screenerProgram: Program<ScreenerTable> = {
   summary: 'Runs many jobs at once, each in a terminal that you can attach to, and holds them at gates.',
   variables: screenerVariables,
   verbs: {
-    'Start and stop': [...startingVerbs],
+    'Start and stop': [runVerb, ...startingVerbs],
     Gates: gateVerbs,
     Look: [...lookingVerbs],
     Terminals: terminalVerbs,

@@ -36,8 +36,8 @@ export interface ListOptions {
   values: JoblistValues;
   /** The text of `--command`. */
   template?: string | undefined;
-  /** The words that start football, and the variables that columns may set. */
-  football: { words: readonly string[]; variables: VariableTable };
+  /** The words that start football, and the variables that columns may set, loaded only for a list with such room. */
+  football: { words: readonly string[]; variables: () => VariableTable };
 }
 
 /** Reads and checks a whole job list; `-` is stdin. One unusable row refuses it all. */
@@ -55,7 +55,8 @@ export function parseJobList(text: string, file: string, { values, template, foo
   const idPattern = posixRegex(values.csv_id_fields, 'csv_id_fields', 'i');
   const idIndex = header.titles.findIndex((title) => title !== '' && titleMatches(title, idPattern));
   const source = commandSource(header, idIndex, values.csv_cmd_fields, template);
-  const settings = settingColumns(header, football.variables);
+  const spare = header.names.some((_, at) => at !== idIndex && !(source.kind === 'column' && at === source.index));
+  const settings = settingColumns(header, spare ? football.variables() : {});
   const commandOf = commandBuilder(source, { header, values, settings: settings.columns, football: football.words });
   const titleIndex = findColumn(header, 'title');
   const columnsOf = columnReader(header, settings.columns);

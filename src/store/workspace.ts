@@ -12,6 +12,8 @@ import {
 import type { SessionSettings } from '../session/variables';
 import { errorCode, errorMessage, UsageError, UserError } from '../system/errors';
 import { Database } from './database';
+import { catchUpOnLegacy, expectsLegacy, searchLegacy } from './legacy/catch-up';
+import { findLogs } from './legacy/find-logs';
 
 /** One logdir with its database. */
 export interface Workspace {
@@ -21,6 +23,7 @@ export interface Workspace {
   /** This machine's name. */
   host: string;
   db: Database;
+  settings: WorkspaceSettings | SessionSettings;
 }
 
 export type WorkspaceSettings = Pick<SessionSettings, 'screener_logdir' | 'screener_state_dir' | 'screener_host'>;
@@ -33,8 +36,15 @@ export function databasePath(logdir: string): string {
   return `${stateDirOf(logdir)}/screener.db`;
 }
 
-/** Opens a logdir, and makes it if need be. */
+/** Opens a logdir, and makes it if need be. What screener.sh has left in it is imported. */
 export function openWorkspace(settings: WorkspaceSettings): Workspace {
+  const workspace = connect(settings);
+  catchUpOnLegacy(workspace);
+  searchLegacy(workspace);
+  return workspace;
+}
+
+function connect(settings: WorkspaceSettings): Workspace {
   const logdir = settings.screener_logdir;
   try {
     mkdirSync(`${logdir}/running`, { recursive: true });
@@ -53,7 +63,11 @@ export function openWorkspace(settings: WorkspaceSettings): Workspace {
 export function inspectWorkspace(settings: WorkspaceSettings): Workspace {
   const logdir = settings.screener_logdir;
   const used = lstatSync(stateDirOf(logdir), { throwIfNoEntry: false }) !== undefined;
-  return used ? openWorkspace(settings) : workspaceOn(new Database(':memory:'), settings);
+  if (!used && findLogs(logdir).size === 0) return workspaceOn(new Database(':memory:'), settings);
+  const workspace = connect(settings);
+  catchUpOnLegacy(workspace);
+  if (expectsLegacy(workspace)) searchLegacy(workspace);
+  return workspace;
 }
 
 function workspaceOn(db: Database, settings: WorkspaceSettings): Workspace {
@@ -62,6 +76,7 @@ function workspaceOn(db: Database, settings: WorkspaceSettings): Workspace {
     stateDir: stateDirOf(settings.screener_logdir),
     host: settings.screener_host,
     db,
+    settings,
   };
 }
 

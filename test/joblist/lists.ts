@@ -16,7 +16,11 @@ const variables = {
 };
 
 function options({ template, ...texts }) {
-  return { values: parseValues(joblistVariables, texts), template, football: { words: ['football'], variables } };
+  return {
+    values: parseValues(joblistVariables, texts),
+    template,
+    football: { words: ['football'], variables: () => variables },
+  };
 }
 
 /** `settings` holds variables as text, and `template` for --command. */

@@ -1,12 +1,12 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { join } from 'node:path';
+import type { VariableTable } from '../../config/variable';
 import { type Condition, parseConditions } from '../../joblist/conditions';
 import { type JobList, readJobList } from '../../joblist/job-list';
 import type { joblistVariables } from '../../joblist/variables';
-import { footballVariables } from '../../migration/variables';
 import { UsageError } from '../../system/errors';
 import { builtFile } from '../../system/install';
-import { plainLine } from '../../system/text';
+import { say } from '../output/print';
 import type { Call } from '../program/verb';
 
 /** Reads and checks the list and the conditions of a verb with `listOptions`, and prints the list's notes. */
@@ -20,11 +20,15 @@ export async function openList({
     const football = { words: footballWords(), variables: footballVariables };
     const list = await readJobList(path, { values, template: flags['command']?.at(-1), football });
     const conditions = parseConditions(claimed, list.header);
-    for (const note of list.notes) process.stderr.write(`${plainLine(note)}\n`);
+    for (const note of list.notes) say(note);
     return { list, conditions };
   } catch (error) {
     throw error instanceof UsageError ? new UsageError(`${error.message} Nothing was started.`) : error;
   }
+}
+
+function footballVariables(): VariableTable {
+  return (require('../../migration/variables') as typeof import('../../migration/variables')).footballVariables;
 }
 
 /** The shortest way for a job to start the football of this very installation. */

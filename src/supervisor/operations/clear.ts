@@ -2,6 +2,8 @@ import { hasEnded } from '../../session/session';
 import { type ErrorState, isErrorState } from '../../session/states';
 import { openAttemptOf, requestStop } from '../../store/attempts';
 import { commitEvents } from '../../store/changes';
+import { abandonLegacy } from '../../store/legacy/abandon';
+import { noteForgotten } from '../../store/legacy/progress';
 import { settleLogs } from '../../store/logs';
 import type { Workspace } from '../../store/workspace';
 import { UserError } from '../../system/errors';
@@ -19,8 +21,9 @@ export function clearSessions(
   const { db } = workspace;
   return changeEnded(workspace, () =>
     [...new Set(names)].map((name) => {
-      const session = requireSession(db, name);
-      if (state ? session.state !== state : !isErrorState(session.state)) {
+      const found = requireSession(db, name);
+      const session = state ? abandonLegacy(db, found) : found;
+      if (session === found && (state ? session.state !== state : !isErrorState(session.state))) {
         throw new UserError(
           `"${session.id}" is ${session.state}, not ${state ?? 'in an error state'}. Nothing was cleared.`,
         );
@@ -37,13 +40,14 @@ export function forgetSessions(workspace: Workspace, names: readonly string[]): 
   const { db } = workspace;
   return changeEnded(workspace, () =>
     [...new Set(names)].map((name) => {
-      const session = requireSession(db, name);
+      const session = abandonLegacy(db, requireSession(db, name));
       if (!hasEnded(session) || openAttemptOf(db, session.id)) {
         const why = hasEnded(session) ? 'still has its terminal open' : `is ${session.state}`;
         throw new UserError(`"${session.id}" ${why}. Kill it first. Nothing was forgotten.`);
       }
       settleLogs(workspace);
       db.run('DELETE FROM sessions WHERE id = ?', session.id);
+      noteForgotten(db, session.id, Date.now());
       return session.id;
     }),
   );

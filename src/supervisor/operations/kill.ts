@@ -33,7 +33,10 @@ export function killSession(db: Database, session: StoredSession, user: string, 
   const attempt = openAttemptOf(db, session.id);
   if (!attempt && hasEnded(session)) throw new UserError(`"${session.id}" has ended already, as ${session.state}.`);
   if (!attempt && isLive(session)) {
-    throw new UserError(`"${session.id}" was started by screener.sh, and only that can kill it.`);
+    throw new UserError(
+      `"${session.id}" was started by screener.sh: end it in its screen session. ` +
+        'Once it is gone, "clear-failed" marks it done, and "forget" lets it start again.',
+    );
   }
   addHistory(db, session, now, 'note', `kill by ${user}`);
   requestStop(db, session.id);

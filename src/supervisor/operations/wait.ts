@@ -1,4 +1,5 @@
 import { isEndState, type State } from '../../session/states';
+import { catchUpOnLegacy } from '../../store/legacy/catch-up';
 import type { Workspace } from '../../store/workspace';
 import { pollUntil } from '../../system/time';
 import { ensureSupervisor } from '../control';
@@ -27,7 +28,7 @@ export async function untilEnded(
   let left = ids;
   let version = -1;
   const allOver = (): boolean => {
-    if (version !== db.dataVersion()) {
+    if (catchUpOnLegacy(workspace) || version !== db.dataVersion()) {
       version = db.dataVersion();
       left = look(left);
       // One that had ended may have been restarted meanwhile.
