@@ -10,6 +10,7 @@ export const runVerb: ScreenerVerb = {
     'an error state is skipped, so the same call can be repeated. --dry-run shows what would start.',
   flags: {
     ...listOptions.flags,
+    check: { help: "Run football's read-only preflight for the selected rows, and start nothing" },
     json: { help: 'Print the rows that start, or would, as an array of { id, command, columns }' },
   },
   load: () => import('../verbs/run'),

@@ -19,11 +19,12 @@ export async function run(call: ScreenerCall): Promise<number> {
   const { list, conditions } = await openList(call);
   const select = ({ db }: Workspace): Selection => pickJobs(list, conditions, config.values.max, knownSessions(db));
 
-  if (config.values.dry_run) {
+  if (flags['check'] || config.values.dry_run) {
     const workspace = await currentWorkspace(config);
     searchLegacy(workspace);
     const selection = select(workspace);
     explain(list, selection);
+    if (flags['check']) return (await import('./check-rows')).checkRows(selection.picked, { json });
     printRows(selection, 'WOULD START', json);
     printTotal(selection.picked.length, json);
     say('This was a dry run: nothing was started.');

@@ -78,6 +78,10 @@ test.concurrent('a list of resources, sources and targets is checked and migrate
 pool/shop;${lab.path('old data')};${lab.path('new/shop')};touch started;1
 gone;${lab.path('missing')};${lab.path('new/gone')};;`,
   );
+  const check = await lab.run('run', 'jobs.csv', '--check', '--json');
+  expect([check.status, JSON.parse(check.stdout).map(({ result }) => result)]).toEqual([1, ['ready', 'failed']]);
+  expect(existsSync(lab.path('new/shop'))).toBe(false);
+
   const { stderr } = await lab.ok('run', 'jobs.csv', '--resource==pool/shop');
   expect(stderr).toContain('Columns that set football variables: start_cmd.');
   expect(await lab.ended('pool%2Fshop')).toMatchObject({ state: 'done' });
