@@ -2,6 +2,7 @@ import { homedir } from 'node:os';
 import { resolve } from 'node:path';
 import type { Site } from '../engines/context';
 import type { EngineDefinition } from '../engines/engine';
+import { providerSiteSettings } from '../engines/provider/variables';
 import { builtInEngines } from '../engines/registry';
 import { UsageError } from '../system/errors';
 import { didYouMean } from '../system/suggest';
@@ -50,6 +51,7 @@ export function findSite(
   }
   // One site may serve several engines, and a hook's own settings start with hook_.
   const known = [definition, ...builtInEngines].flatMap(({ siteSettings }) => Object.keys(siteSettings));
+  known.push(...Object.keys(providerSiteSettings));
   const unknown = Object.keys(site.settings).find((key) => !/^(engine$|hook_)/.test(key) && !known.includes(key));
   if (unknown === undefined) return site;
   throw new UsageError(

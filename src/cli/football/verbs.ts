@@ -65,5 +65,13 @@ export const footballVerbs: Readonly<Record<string, readonly FootballVerb[]>> = 
       arity: [2, 2],
       load: () => import('./setup'),
     },
+    {
+      name: 'provider',
+      usage: 'onboard|config|resize|offboard <site> [<capacity>]',
+      summary: "Get capacity from a site's storage provider, fetch its connection details, change it or give it back.",
+      details: 'offboard makes the provider delete the storage. The site names its provider in the variable sites.',
+      arity: [2, 3],
+      load: () => import('./provider'),
+    },
   ],
 };

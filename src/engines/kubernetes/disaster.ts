@@ -50,6 +50,7 @@ export async function resync(job: Job, { from, to }: Way): Promise<void> {
 
 /** A site that is said to be gone may still answer, and then it must not stay a second primary. */
 async function fence(job: Job, site: Site, seconds: number): Promise<void> {
+  if (job.silentSite === site.name) throw new UserError(`${site.name} cannot be stopped or demoted.`);
   const found = await job.look(site);
   await job.attempt(() => scaleDown(job, site, found, job.saved.get().claims, seconds), 'It is demoted all the same.');
   await ask(job, site, found, 'secondary');

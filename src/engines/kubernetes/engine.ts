@@ -5,7 +5,7 @@ import { describeLoss, forcePromote, resync } from './disaster';
 import { demoteAndDrain, promoteStandby, takeBack, verifySettled } from './handover';
 import { Job } from './job';
 import { lookAtMirror, startMirroring } from './mirroring';
-import { lookAtBoth, preflight } from './preflight';
+import { type BothSites, lookAtBoth, preflight } from './preflight';
 import { startWorkloads, stopWorkloads } from './scaling';
 import { reportStatus } from './status';
 import type { KubernetesTable } from './variables';
@@ -13,12 +13,21 @@ import { findGroup } from './workloads';
 
 export { setUpRook as setup } from './rook';
 
-export function createEngine(context: EngineContext<KubernetesTable>): Engine {
+export async function createEngine(context: EngineContext<KubernetesTable>): Promise<Engine> {
   const job = new Job(context);
+  await job.lock(job.saved.find()?.claims ?? []);
+  // `prepare` follows `check` at once, and need not read both sites again.
+  let checked: BothSites | undefined;
   return {
-    check: async (way) => void (await preflight(job, way)),
+    async check(way): Promise<void> {
+      checked = await preflight(job, way);
+    },
     status: (way) => reportStatus(job, way),
-    prepare: async (way) => startMirroring(job, way, await lookAtBoth(job, way)),
+    async prepare(way): Promise<void> {
+      const sites = checked ?? (await lookAtBoth(job, way));
+      checked = undefined;
+      await startMirroring(job, way, sites);
+    },
     catchUp: (way) => lookAtMirror(job, way),
     stopWorkload: (site) => stopWorkloads(job, site),
     finalSync: (way) => demoteAndDrain(job, way),

@@ -1,8 +1,8 @@
 import { UserError } from '../../system/errors';
 import type { Site } from '../context';
 import type { Way } from '../engine';
-import { type Job, waitPatiently } from './job';
-import { measureLag } from './lag';
+import { type Job, unlessSilent, waitPatiently } from './job';
+import { isoSeconds, measureLag } from './lag';
 import { gatherEvidence } from './mirroring';
 import { type KubeObject, title, type WantedState } from './objects';
 import { refuseRunning } from './preflight';
@@ -46,26 +46,34 @@ export async function verifySettled(job: Job, { from, to }: Way): Promise<void> 
 }
 
 export async function promoteStandby(job: Job, { from, to }: Way): Promise<void> {
-  const { claims, objects } = job.saved.get();
   if (!job.context.dryRun) requireAsVerified(job, from, await job.replications(from));
   job.context.memo.set(promotionKey(to), true);
-  job.saved.update({ primary: to.name, lastSync: null });
-  await promote(job, to, job.context.dryRun ? replicationsOf(objects, claims) : await job.replications(to));
+  job.saved.update({ primary: to.name, lastSync: isoSeconds(Date.now()) });
+  await promote(job, to, await job.replications(to));
 }
 
-/** No workload has run on `to`, so `from` holds every write. `to` is contacted only if it was asked to be primary. */
+/** No workload has run on `to`, so `from` holds every write. `to` must answer only if it was asked to be primary. */
 export async function takeBack(job: Job, { from, to }: Way): Promise<void> {
+  const { claims, primary } = job.saved.get();
+  const source = await job.replications(from);
   if (job.context.memo.get(promotionKey(to))) {
-    await ask(job, to, await job.replications(to), 'secondary');
+    const standby = await job.look(to);
+    refuseRunning(to, standby, claims);
+    await ask(job, to, standby, 'secondary');
     await job.waitForPhase(`${to.name} to be demoted`, to, SECONDARY);
     await job.attempt(
       (seconds) => job.waitForPhase(`the demotion of ${to.name} to reach ${from.name}`, to, ['ready'], seconds),
       `The copy on ${to.name} may need "football resync".`,
     );
-    job.context.memo.set(promotionKey(to), undefined);
+  } else if (!replicationsOf(source, claims).every(wantsPrimary)) {
+    const standby = await unlessSilent(job.replications(to), () => []);
+    if (primary === to.name || replicationsOf(standby, claims).some(wantsPrimary)) {
+      throw new UserError(`Someone else has promoted ${to.name}, so ${from.name} stays secondary.`);
+    }
   }
   job.saved.update({ primary: from.name });
-  await promote(job, from, await job.replications(from));
+  job.context.memo.set(promotionKey(to), undefined);
+  await promote(job, from, source);
 }
 
 export async function promote(job: Job, site: Site, found: readonly KubeObject[]): Promise<void> {

@@ -3,7 +3,7 @@ import type { EngineContext, Site, Tools } from '../context';
 import { TransientError } from '../engine';
 import { Kubectl } from './kubectl';
 import { parseResource } from './names';
-import type { KubeObject } from './objects';
+import { type KubeObject, ofKind } from './objects';
 import { allIn, type Phase } from './replication';
 import { SavedFile } from './saved';
 import type { KubernetesTable } from './variables';
@@ -13,6 +13,8 @@ export class Job {
   readonly namespace: string;
   readonly claim: string;
   readonly saved: SavedFile;
+  /** The site that was to be left and did not answer the last `status`. Asking it again would only add downtime. */
+  silentSite: string | undefined;
 
   constructor(readonly context: EngineContext<KubernetesTable>) {
     ({ namespace: this.namespace, claim: this.claim } = parseResource(context.resource));
@@ -28,8 +30,15 @@ export class Job {
     return this.on(site).list('PersistentVolumeClaim', 'VolumeReplication', 'Deployment', 'StatefulSet', 'Pod');
   }
 
-  replications(site: Site): Promise<KubeObject[]> {
-    return this.on(site).list('VolumeReplication');
+  /** A dry run also gets those that it would have created, so that it can print what it would do with them. */
+  async replications(site: Site): Promise<KubeObject[]> {
+    const found = await this.on(site).list('VolumeReplication');
+    return this.context.dryRun ? [...found, ...ofKind(this.saved.get().objects, 'VolumeReplication')] : found;
+  }
+
+  /** Claims that switch together are one migration, whichever of them a football was given. */
+  async lock(claims: readonly string[]): Promise<void> {
+    for (const claim of claims) await this.context.lock(`the claim ${this.namespace}/${claim}`);
   }
 
   waitForPhase(what: string, site: Site, phases: readonly Phase[], seconds?: number): Promise<void> {

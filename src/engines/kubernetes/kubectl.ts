@@ -40,7 +40,7 @@ export interface Permission {
 export class ForbiddenError extends UserError {}
 
 const NO_ANSWER =
-  /was refused|connection (refused|reset)|Unable to connect|no route to host|no such host|broken pipe|\bEOF\b|timeout|timed out|deadline exceeded|ServiceUnavailable|TooManyRequests|unable to handle the request|closed (idle|network) connection/i;
+  /was refused|connection (refused|reset)|Unable to connect|no route to host|no such host|broken pipe|\bEOF\b|timeout|timed out|deadline exceeded|ServiceUnavailable|TooManyRequests|unable to handle the request|an error on the server|closed (idle|network) connection/i;
 
 /**
  * One namespace of one cluster. It keeps to commands and flags that kubectl has had since 1.20, and to none that

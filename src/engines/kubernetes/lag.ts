@@ -43,7 +43,11 @@ export function measureLag(claims: readonly string[], evidence: Evidence): Group
 export function oldestSync(primary: readonly KubeObject[], claims: readonly string[]): string | null {
   const times = claims.map((claim) => syncTime(replicationOf(primary, claim)));
   const oldest = Math.min(...times);
-  return Number.isFinite(oldest) ? new Date(oldest).toISOString().replace(/\.\d+/, '') : null;
+  return Number.isFinite(oldest) ? isoSeconds(oldest) : null;
+}
+
+export function isoSeconds(time: number): string {
+  return new Date(time).toISOString().replace(/\.\d+/, '');
 }
 
 function whyBehind(claim: string, { primary, standby, classes, maxLagSeconds, now }: Evidence): string | undefined {

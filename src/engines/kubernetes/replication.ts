@@ -60,7 +60,8 @@ export function readReplication(replication: Replication | undefined): Reading {
     return reading(status.state === 'Secondary' && completed.reason === 'FailedToResync' ? 'troubled' : 'failed');
   }
   if (status.state !== 'Secondary' || completed?.status !== 'True') return reading('pending');
-  if (resyncing?.status === 'True') return reading('replaying');
+  // The operator calls this "degraded" although it is how every healthy standby looks.
+  if (resyncing?.status === 'True') return { phase: 'replaying', detail: 'Secondary: replaying' };
   return reading(degraded?.status === 'False' && resyncing?.status === 'False' ? 'ready' : 'demoted');
 }
 

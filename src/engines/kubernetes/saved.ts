@@ -21,7 +21,7 @@ export interface Saved {
   primary: string;
   /** The site that a forced failover has left with writes of its own. */
   diverged: string | null;
-  /** The newest `lastSyncTime` seen for all claims. */
+  /** The latest time at which the standby is known to have had all writes. */
   lastSync: string | null;
 }
 

@@ -12,6 +12,7 @@ export async function reportStatus(job: Job, { from, to }: Way): Promise<Status>
   const ask = (site: Site): Promise<Answer> =>
     unlessSilent(job.on(site).list('PersistentVolumeClaim', 'VolumeReplication'), ({ message }) => message);
   const [here, there] = await Promise.all([ask(from), ask(to)]);
+  job.silentSite = typeof here === 'string' ? from.name : undefined;
   const claims = job.saved.find()?.claims ?? [job.claim];
   const lastSync = [here, there].map((answer) => oldestSync(objectsOf(answer), claims)).find(Boolean);
   return {
@@ -25,17 +26,22 @@ export async function reportStatus(job: Job, { from, to }: Way): Promise<Status>
 
 function roleOf(job: Job, site: Site, answer: Answer, other: Answer, claims: readonly string[]): Role {
   if (typeof answer === 'string') return 'unreachable';
-  if (!named(answer, 'PersistentVolumeClaim', job.claim)) return 'absent';
   const saved = job.saved.find();
-  if (saved?.diverged === site.name) return 'diverged';
-  if (replicationsOf(answer, claims).length === 0) {
-    // An unreplicated claim is writable, unless it is a standby's that is half set up or half removed.
-    const standby =
-      replicationsOf(objectsOf(other), claims).some(wantsPrimary) || (saved && saved.primary !== site.name);
-    return standby ? 'secondary' : 'primary';
+  const isStandby = saved !== undefined && saved.primary !== site.name;
+  if (!named(answer, 'PersistentVolumeClaim', job.claim)) {
+    // The mirrored image does not depend on the objects, which a forced failover creates from the saved ones.
+    return isStandby && saved.lastSync && !saved.diverged ? 'secondary' : 'absent';
   }
-  if (allIn(['primary'], answer, claims) === true) return 'primary';
-  return allIn(SECONDARY, answer, claims) === true ? 'secondary' : 'unknown';
+  if (saved?.diverged === site.name) return 'diverged';
+  const replicated = replicationsOf(answer, claims)
+    .filter(({ metadata }) => !metadata.deletionTimestamp)
+    .map(({ spec }) => spec.dataSource.name);
+  if (replicated.length === 0) {
+    // An unreplicated claim is writable, unless it is a standby's that is half set up or half removed.
+    return isStandby || replicationsOf(objectsOf(other), claims).some(wantsPrimary) ? 'secondary' : 'primary';
+  }
+  if (allIn(['primary'], answer, replicated) === true) return 'primary';
+  return allIn(SECONDARY, answer, replicated) === true ? 'secondary' : 'unknown';
 }
 
 function describe(site: Site, answer: Answer, claims: readonly string[]): string {

@@ -3,7 +3,7 @@ import { didYouMean } from '../../system/suggest';
 import type { Site } from '../context';
 import type { Job } from './job';
 import { pointer } from './kubectl';
-import { type Claim, counterpart, type KubeObject, named, ofKind, type Pointer, type Workload } from './objects';
+import { type Claim, counterpart, type KubeObject, named, ofKind, type Pointer, title, type Workload } from './objects';
 import { portable } from './portable';
 import {
   newReplication,
@@ -37,7 +37,8 @@ export async function survey(job: Job, site: Site): Promise<Survey> {
   const { values } = job.context;
   const namespaced = await job.look(site);
   const group = findGroup(namespaced, job.claim, values.kube_skip_claims);
-  const claims = [job.claim, ...group.claims].map((name) => boundClaim(job, site, namespaced, name)).slice(1);
+  const claims = group.claims.map((name) => boundClaim(job, site, namespaced, name));
+  await job.lock(group.claims);
   const demoted = replicationsOf(namespaced, group.claims).find((each) => !wantsPrimary(each));
   if (demoted) {
     const { dataSource, replicationState } = demoted.spec;
@@ -56,8 +57,7 @@ export async function survey(job: Job, site: Site): Promise<Survey> {
   ]);
   const found = [...namespaced, ...(await job.on(site).find(behind))];
   const all = claims.flatMap((claim) => objectsFor(job, site, found, claim, classOf(claim)));
-  const wanted = all
-    .filter((object) => counterpart(all, object) === object)
+  const wanted = [...new Map(all.map((object) => [title(object), object])).values()]
     .sort((a, b) => CREATION_ORDER.indexOf(a.kind) - CREATION_ORDER.indexOf(b.kind))
     .map(portable);
   return { ...group, found, wanted };

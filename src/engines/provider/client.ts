@@ -1,4 +1,6 @@
+import { isIP } from 'node:net';
 import { join } from 'node:path';
+import { checkServerIdentity } from 'node:tls';
 import { Client, credentials, type ServiceError, status } from '@grpc/grpc-js';
 import { loadSync, type ServiceDefinition } from '@grpc/proto-loader';
 import { UserError } from '../../system/errors';
@@ -106,7 +108,12 @@ export class ProviderClient {
     const { address, transport } = this.endpoint;
     const options = { 'grpc.service_config_disable_resolution': 1, 'grpc.use_local_subchannel_pool': 1 };
     if (transport.kind === 'plain') return new Client(`dns:${address}`, credentials.createInsecure(), options);
-    const name = transport.serverName && { 'grpc.ssl_target_name_override': transport.serverName };
-    return new Client(`dns:${address}`, credentials.createSsl(transport.authority), { ...options, ...name });
+    const name = transport.serverName || address.replace(/:\d+$/, '').replace(/^\[|\]$/g, '');
+    const tls = credentials.createSsl(transport.authority, null, null, {
+      checkServerIdentity: (_, certificate) => checkServerIdentity(name, certificate),
+    });
+    // The library always sends a server name, and TLS forbids an address there. The check above uses the real one.
+    const sentName = isIP(name) ? 'provider.invalid' : name;
+    return new Client(`dns:${address}`, tls, { ...options, 'grpc.ssl_target_name_override': sentName });
   }
 }

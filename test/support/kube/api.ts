@@ -28,12 +28,13 @@ export async function serveApi(cluster) {
     }
     response.writeHead(code, { 'content-type': 'application/json' }).end(JSON.stringify(body));
   });
-  server.on('connection', (socket) => cluster.down && socket.destroy());
   await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
   return server;
 }
 
 function answer(cluster, method, url, body) {
+  if (cluster.down)
+    throw new Refusal(503, 'ServiceUnavailable', 'the server is currently unable to handle the request');
   if (cluster.loginExpired) throw new Refusal(401, 'Unauthorized', 'Unauthorized');
   const served = KINDS.filter(({ group }) => !cluster.missingGroups.includes(group));
   if (url.pathname === '/version') return { major: '1', minor: '31', gitVersion: 'v1.31.0' };

@@ -45,10 +45,15 @@ export async function startSites() {
       PATH: process.env.PATH,
       HOME: home,
       KUBECONFIG: kubeconfig,
+      // A kubectl lives for a moment, and starts much cheaper without Go's collector and its threads.
+      GOGC: 'off',
+      GOMAXPROCS: '1',
       kube_kubectl: kubectls[0],
       sites: clusters.map(({ name }) => `${name} engine=kubernetes kubeconfig=${kubeconfig}`).join('\n'),
       football_logdir: join(home, 'football-logs'),
       poll_interval: '0.2',
+      wait_timeout: '60',
+      stall_timeout: '60',
     },
     /** A bound claim on `east`, on a volume of its own. */
     addClaim(name, { policy = 'Retain', driver = DRIVER } = {}) {
