@@ -1,3 +1,4 @@
+import { Delivery } from './delivery';
 import type { DutyFactory } from './duty';
 
-export const DUTIES: readonly DutyFactory[] = [];
+export const DUTIES: readonly DutyFactory[] = [(workspace, wake) => new Delivery(workspace, wake)];

@@ -12,7 +12,11 @@ export function refuseBadSchedule({ screener_cron_schedule: schedule }: SessionS
 }
 
 /** Keeps house on the schedule until the returned function is called. */
-export function scheduleHousekeeping(workspace: Workspace, settings: SessionSettings): () => void {
+export function scheduleHousekeeping(
+  workspace: Workspace,
+  settings: SessionSettings,
+  texts: Readonly<Record<string, string>>,
+): () => void {
   if (settings.screener_cron_schedule === '') return () => {};
   const { db } = workspace;
   let busy = false;
@@ -20,7 +24,7 @@ export function scheduleHousekeeping(workspace: Workspace, settings: SessionSett
     if (busy) return;
     busy = true;
     try {
-      await keepHouse(workspace, settings);
+      await keepHouse(workspace, settings, texts);
       rememberNextRun();
     } catch (error) {
       process.stderr.write(`screener: Housekeeping failed: ${explainError(error)}\n`);

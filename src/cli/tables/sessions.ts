@@ -146,7 +146,8 @@ export const upkeepVerbs: readonly ScreenerVerb[] = [
   },
   {
     name: 'cron',
-    ...NOTHING,
+    usage: '',
+    arity: [0, 0],
     summary: 'Find lost and hanging sessions, purge, and send pending mail, silently',
     load: () => import('../verbs/cron'),
   },
@@ -159,7 +160,6 @@ export const upkeepVerbs: readonly ScreenerVerb[] = [
       '"run" stays in the foreground, for systemd, and also does the work of cron.',
     flags: json,
     arity: [1, 1],
-    skipsLateVariables: true,
     load: () => import('../verbs/supervisor'),
   },
   {

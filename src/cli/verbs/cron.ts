@@ -3,7 +3,7 @@ import { inspectWorkspace } from '../../store/workspace';
 import { keepHouse } from '../../supervisor/operations/housekeeping';
 import type { ScreenerCall } from '../screener-variables';
 
-export async function run({ config: { values } }: ScreenerCall): Promise<number> {
-  if (existsSync(values.screener_logdir)) await keepHouse(inspectWorkspace(values), values);
+export async function run({ config: { values, texts } }: ScreenerCall): Promise<number> {
+  if (existsSync(values.screener_logdir)) await keepHouse(inspectWorkspace(values), values, texts);
   return 0;
 }

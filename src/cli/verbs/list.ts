@@ -6,6 +6,7 @@ import { printJson, printLines, say } from '../output/print';
 import { sessionJson } from '../output/session-json';
 import { datedLines } from '../output/session-line';
 import type { ScreenerCall } from '../screener-variables';
+import { warnOfUndelivered } from '../undelivered';
 
 export async function run({ verb, flags, config }: ScreenerCall): Promise<number> {
   const workspace = await currentWorkspace(config);
@@ -24,5 +25,6 @@ export async function run({ verb, flags, config }: ScreenerCall): Promise<number
       if (group.length > 0) printLines([`List of ${state}:`].concat(datedLines(group, date_format)));
     }
   }
+  warnOfUndelivered(workspace, config);
   return 0;
 }

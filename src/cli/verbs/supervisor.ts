@@ -48,7 +48,7 @@ async function stayInForeground({ config }: ScreenerCall): Promise<number> {
   let unschedule = (): void => {};
   const started = (): void => {
     say(`Supervising ${workspace.logdir} as pid ${process.pid}.`);
-    unschedule = scheduleHousekeeping(workspace, config.values);
+    unschedule = scheduleHousekeeping(workspace, config.values, config.texts);
   };
   // A waiting command may start another as soon as the one that we replace is gone.
   for (let tries = 0; tries < 5; tries++) {

@@ -22,6 +22,7 @@ CREATE TABLE outbox (
   error TEXT
 );
 CREATE INDEX outbox_by_state ON outbox (state, plugin, recipient, urgent, at);
+CREATE INDEX outbox_in_turn ON outbox (plugin, recipient, urgent, tries, serial) WHERE state = 'pending';
 CREATE INDEX outbox_by_notice ON outbox (notice);
 CREATE INDEX outbox_by_context ON outbox (context_id);
 

@@ -10,6 +10,7 @@ import { isAlive } from '../../system/processes';
 import { plural } from '../../system/text';
 import { connectToHolder } from '../../terminal/sockets';
 import { findSupervisor, supervisorLog } from '../control';
+import { checkOutbox } from '../delivery-upkeep';
 import { refresh } from '../operations/refresh';
 import { needsSupervisor } from '../work';
 import { type Finding, finding } from './finding';
@@ -17,7 +18,11 @@ import { checkDisk } from './machine';
 
 const DAMAGED = 'stop the supervisor, keep a copy of the file, and rebuild it with the ".recover" command of sqlite3';
 
-const LOGDIR_CHECKS: readonly ((workspace: Workspace) => Finding[] | Promise<Finding[]>)[] = [database, processes];
+const LOGDIR_CHECKS: readonly ((workspace: Workspace) => Finding[] | Promise<Finding[]>)[] = [
+  database,
+  processes,
+  checkOutbox,
+];
 
 export async function checkLogdir(settings: WorkspaceSettings, sessions: number): Promise<Finding[]> {
   const logdir = settings.screener_logdir;

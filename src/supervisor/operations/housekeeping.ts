@@ -6,10 +6,15 @@ import { explainError } from '../../system/limits';
 import { plural } from '../../system/text';
 import { formatTime } from '../../system/time';
 import { catchUp, supervisorProblem } from '../control';
+import { tendNotifications } from '../delivery-upkeep';
 import { purgeLogs } from './purge';
 
 /** The work of `cron`. The supervisor finds lost and hanging sessions and sends mail, so this sees that it runs. */
-export async function keepHouse(workspace: Workspace, settings: SessionSettings): Promise<void> {
+export async function keepHouse(
+  workspace: Workspace,
+  settings: SessionSettings,
+  texts: Readonly<Record<string, string>>,
+): Promise<void> {
   // A job on a cluster node may call us.
   if (foreignHost(workspace)) return;
   const note = (text: string): void => {
@@ -20,8 +25,9 @@ export async function keepHouse(workspace: Workspace, settings: SessionSettings)
     await catchUp(workspace);
     const { screener_log_purge_period: days, screener_log_purge_archive: archive, dry_run: dryRun } = settings;
     const purged = purgeLogs(workspace, { days, archive, dryRun });
+    const notes = dryRun ? [] : await tendNotifications(workspace, texts);
     note(
-      [`checked the sessions, purged ${plural(purged.length, 'log')}`, supervisorProblem(workspace) ?? []]
+      [`checked the sessions, purged ${plural(purged.length, 'log')}`, supervisorProblem(workspace) ?? [], notes]
         .flat()
         .join('; '),
     );
