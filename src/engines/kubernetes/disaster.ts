@@ -9,10 +9,13 @@ import { lookAtStandby, missingObjects } from './staging';
 import { save, survey } from './survey';
 
 export async function describeLoss(job: Job, { from, to }: Way): Promise<string> {
-  const { lastSync, diverged } = job.saved.get();
+  const { claims, lastSync, diverged, whole } = job.saved.get();
+  const replaying = whole || allIn(['replaying', 'ready'], await job.replications(to), claims);
+  if (replaying !== true) {
+    throw new UserError(`${to.name} is not known to hold a whole copy, so it is not promoted: ${replaying}.`);
+  }
   if (diverged === to.name) return `every write on ${from.name} since the forced failover to it`;
-  if (!lastSync) return `an unknown amount: no complete sync to ${to.name} has been seen`;
-  return `every write after the last sync; the latest that football saw was at ${lastSync}`;
+  return `every write after the last sync${lastSync ? `; the latest that football saw was at ${lastSync}` : ''}`;
 }
 
 /** Brings the volumes up on `to` from the saved objects. The operator forces the promotion by itself. */
@@ -36,7 +39,7 @@ export async function resync(job: Job, { from, to }: Way): Promise<void> {
     throw new UserError(`Nothing is discarded, because on ${from.name}, ${serving} is not primary.`);
   const standby = await lookAtStandby(job, to, primary.wanted);
   save(job, from, primary);
-  job.saved.update({ diverged: to.name });
+  job.saved.update({ diverged: to.name, whole: false });
   await scaleDown(job, to, standby, primary.claims);
 
   // A new replication belongs to a site that was set up afresh, and has no old copy to discard.

@@ -34,7 +34,7 @@ export async function demoteAndDrain(job: Job, way: Way): Promise<void> {
 /** The API gives no checksums. Equal means here that both sides are settled, and that nothing can have written. */
 export async function verifySettled(job: Job, { from, to }: Way): Promise<void> {
   const { claims } = job.saved.get();
-  const [source, standby] = [await job.look(from), await job.look(to)];
+  const [source, standby] = await Promise.all([job.look(from), job.look(to)]);
   const [writer] = podsUsing(source, claims);
   if (writer) throw new UserError(`${title(writer)} on ${from.name} uses one of the claims again.`);
   refuseRunning(to, standby, claims);

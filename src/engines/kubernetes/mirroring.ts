@@ -18,8 +18,7 @@ export async function startMirroring(job: Job, { from, to }: Way, { primary, sta
 }
 
 export async function gatherEvidence(job: Job, { from, to }: Way): Promise<Evidence> {
-  const primary = await job.replications(from);
-  const standby = await job.replications(to);
+  const [primary, standby] = await Promise.all([job.replications(from), job.replications(to)]);
   const maxLagSeconds = job.context.values.kube_max_lag;
   return { primary, standby, classes: job.saved.get().objects, maxLagSeconds, now: Date.now() };
 }
@@ -38,6 +37,7 @@ export async function lookAtMirror(job: Job, way: Way): Promise<Lag> {
   const lastSync = oldestSync(evidence.primary, claims);
   if (lastSync) job.saved.update({ lastSync });
   const { done, ...lag } = measureLag(claims, evidence);
+  if (lag.caughtUp) job.saved.update({ whole: true });
   job.context.progress(done, claims.length, 'items');
   if (job.context.intent !== 'resync') return lag;
 

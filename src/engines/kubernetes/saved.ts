@@ -21,6 +21,8 @@ export interface Saved {
   primary: string;
   /** The site that a forced failover has left with writes of its own. */
   diverged: string | null;
+  /** The standby has caught up at least once, so it is a whole copy, however old. */
+  whole: boolean;
   /** The latest time at which the standby is known to have had all writes. */
   lastSync: string | null;
 }

@@ -30,7 +30,7 @@ function roleOf(job: Job, site: Site, answer: Answer, other: Answer, claims: rea
   const isStandby = saved !== undefined && saved.primary !== site.name;
   if (!named(answer, 'PersistentVolumeClaim', job.claim)) {
     // The mirrored image does not depend on the objects, which a forced failover creates from the saved ones.
-    return isStandby && saved.lastSync && !saved.diverged ? 'secondary' : 'absent';
+    return isStandby && saved.whole && !saved.diverged ? 'secondary' : 'absent';
   }
   if (saved?.diverged === site.name) return 'diverged';
   const replicated = replicationsOf(answer, claims)

@@ -73,6 +73,7 @@ export function save(job: Job, site: Site, { claims, wanted, workloads }: Survey
     stopped: before?.stopped ?? false,
     primary: site.name,
     diverged: before?.diverged ?? null,
+    whole: before?.whole ?? false,
     lastSync: before?.lastSync ?? null,
   });
 }

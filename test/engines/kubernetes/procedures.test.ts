@@ -2,7 +2,7 @@ import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { describeWith } from '../../support/commands';
 import { expectEnd } from '../../support/conformance';
-import { startShop } from '../../support/kube/shop';
+import { startShop, whenAsked } from '../../support/kube/shop';
 import { kubectls, NAMESPACE } from '../../support/kube/sites';
 import { until } from '../../support/until';
 
@@ -79,6 +79,30 @@ describeWith('kubectl')('the procedures', () => {
       'web-1 left west',
     ]);
     expect([shop.violations, image.forcedPromotions]).toEqual([[], 1]);
+  });
+
+  test.concurrent('a source whose storage is dead is scaled down before the target is forced', async () => {
+    const { east, west, image, ...shop } = await startShop();
+    await expectEnd(shop.run('replicate'), 0);
+    Object.assign(image, { stalled: true, lastSync: new Date(Date.now() - 3600_000) });
+    east.operator.fails.secondary = 'rados: connection timed out';
+    let runningAtPromotion;
+    whenAsked(west, 'primary', () => {
+      runningAtPromotion = shop.running(east);
+    });
+    const forced = await expectEnd(shop.run('failover --force --release_timeout=0 --kube_grace_timeout=2'), 0);
+    expect(forced.stdout + forced.stderr).toMatch(/connection timed out.*serves nobody/);
+    expect([runningAtPromotion, shop.asked(east), shop.running(west)]).toEqual([0, ['primary', 'secondary'], 2]);
+  });
+
+  test.concurrent('a copy that was never whole is not forced', async () => {
+    const { east, west, image, ...shop } = await startShop();
+    Object.assign(image, { stalled: true });
+    image.copies.west = { primary: false, lines: [], rebuilding: true };
+    await expectEnd(shop.run('migrate_prepare'), 0);
+    east.down = true;
+    expect((await expectEnd(shop.run('failover --force'), 1)).stderr).toContain('not known to hold a whole copy');
+    expect(shop.asked(west)).toEqual(['secondary']);
   });
 
   test.concurrent('the claims of one workload switch together, and are one migration', async () => {

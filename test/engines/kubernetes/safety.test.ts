@@ -5,7 +5,7 @@ import { startShop, whenAsked } from '../../support/kube/shop';
 import { until } from '../../support/until';
 
 /** Short enough for a test that waits it out, and long enough for the stand-in's other answers on a busy machine. */
-const IMPATIENT = { wait_timeout: '3', kube_grace_timeout: '3' };
+const IMPATIENT = { wait_timeout: '2', kube_grace_timeout: '2' };
 
 function expectServing(shop, cluster) {
   const other = cluster === shop.east ? shop.west : shop.east;

@@ -2,7 +2,7 @@ import { createServer } from 'node:http';
 import { KINDS, Refusal } from './cluster';
 
 /** Serves a cluster over the part of the Kubernetes HTTP API that kubectl needs. Resolves to the listening server. */
-export async function serveApi(cluster) {
+export async function serveApi(cluster, beforeAnswer) {
   const server = createServer(async (request, response) => {
     let text = '';
     try {
@@ -10,6 +10,7 @@ export async function serveApi(cluster) {
     } catch {
       return;
     }
+    beforeAnswer();
     let code = request.method === 'POST' ? 201 : 200;
     let body;
     try {

@@ -10,10 +10,16 @@ import { runOperator } from './operator';
 
 export const NAMESPACE = 'shop';
 export const DRIVER = 'rook-ceph.rbd.csi.ceph.com';
-const ROUND_MS = 10;
+const ROUND_MS = 5;
+const IDLE_ROUND_MS = 100;
+const MOST_ROUNDS_AT_ONCE = 25;
 
-/** Debian's kubectl where unpack-kubectl.sh has put it beside another one, and the one on the PATH. */
-export const kubectls = [join(root, 'dist/test-tools/kubectl'), findTool('kubectl') ?? ''].filter(existsSync);
+/** Debian's kubectl where unpack-kubectl.sh has put it, and the one on the PATH; or the paths in KUBECTLS. */
+export const kubectls =
+  process.env.KUBECTLS?.split(':') ??
+  [join(root, 'dist/test-tools/kubectl'), findTool('kubectl') ?? 'kubectl'].filter(
+    (path, index) => index || existsSync(path),
+  );
 
 const open = [];
 
@@ -22,7 +28,7 @@ export async function startSites() {
   const home = scratch();
   const [east, west] = ['east', 'west'].map((name) => new Cluster(name));
   const clusters = [east, west];
-  const servers = await Promise.all(clusters.map(serveApi));
+  const servers = await Promise.all(clusters.map((cluster) => serveApi(cluster, catchUp)));
   const kubeconfig = join(home, 'kubeconfig');
   writeFileSync(kubeconfig, JSON.stringify(kubeconfigFor(clusters, servers)), { mode: 0o600 });
   for (const cluster of clusters) {
@@ -51,7 +57,7 @@ export async function startSites() {
       kube_kubectl: kubectls[0],
       sites: clusters.map(({ name }) => `${name} engine=kubernetes kubeconfig=${kubeconfig}`).join('\n'),
       football_logdir: join(home, 'football-logs'),
-      poll_interval: '0.2',
+      poll_interval: '0.5',
       wait_timeout: '60',
       stall_timeout: '60',
     },
@@ -100,7 +106,15 @@ export async function startSites() {
     }
     if (!east.down && !west.down) for (const image of images.values()) image.advance(['east', 'west']);
   }
-  const timer = setInterval(round, ROUND_MS);
+
+  // Time passes mostly when a client looks. That costs little, and a busy machine cannot make an operator too late.
+  let lookedAt = Date.now();
+  function catchUp() {
+    const due = Math.min(MOST_ROUNDS_AT_ONCE, Math.floor((Date.now() - lookedAt) / ROUND_MS));
+    for (let count = 0; count < due; count++) round();
+    if (due > 0) lookedAt = Date.now();
+  }
+  const timer = setInterval(round, IDLE_ROUND_MS);
   open.push(sites);
   return sites;
 }
