@@ -78,6 +78,8 @@ export async function createRig(engine: string, subject: Subject) {
     route,
     /** A file in screener's logdir, with `%s` for the session id. */
     screenerFile: (name) => join(env.screener_logdir, name.replace('%s', id)),
+    /** What the latest football has reached, also one that was started by other means. */
+    points: () => current.points,
     journalPath: join(env.football_logdir, id, 'journal.json'),
     journal: () => JSON.parse(readFileSync(join(env.football_logdir, id, 'journal.json'), 'utf8')),
 
