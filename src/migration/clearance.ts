@@ -11,11 +11,13 @@ import { catchUp, catchUpBriefly, replicateOnce } from './replicate';
 /** Returns at the moment when the cut-over may begin: released, not locked, caught up, and short enough. */
 export async function awaitClearance(job: Job, lag: Lag): Promise<void> {
   const what = `before the cut-over to ${wayOf(job).to.name}`;
+  // A campaign with a cut-over window needs the gate, whatever the job's own settings say.
+  const gated = job.values.enable_migrate_waiting || process.env.screener_gate === '1';
   if (job.values.dry_run) {
-    if (job.values.enable_migrate_waiting) await waitAtGate(job, { mode: 'waiting', what });
+    if (gated) await waitAtGate(job, { mode: 'waiting', what });
     return;
   }
-  if (!job.values.enable_migrate_waiting) return clearWithoutGate(job, lag);
+  if (!gated) return clearWithoutGate(job, lag);
   for (let reason = ''; ; ) {
     await whileReplicating(job, (meanwhile) => waitAtGate(job, { mode: 'waiting', what: what + reason, meanwhile }));
     const obstacle = (await lagObstacle(job)) ?? lockReason(job);

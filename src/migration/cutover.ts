@@ -1,7 +1,7 @@
 import type { Way } from '../engines/engine';
 import { beginDowntime, endDowntime } from './downtime';
 import { can, type Job, reverse, wayOf } from './job';
-import { askStatus, isWritable, proveSwitched } from './roles';
+import { askStatus, proveSwitched } from './roles';
 import { rollBack } from './rollback';
 import { changingStep, step } from './step';
 import { repeatStopHook, startWorkload, stopByEngine, stopWorkload } from './workload';
@@ -21,7 +21,7 @@ export async function resumeCutover(job: Job): Promise<void> {
     if (stage === 'stopping') return fromStop(job, way);
     if (stage === 'starting' || stage === 'carrying-back') return startAgain(job, way);
     // The old side may have been restarted and written to since, unless it is demoted.
-    const demoted = stage === 'switching' && !isWritable((await askStatus(job, way)).from);
+    const demoted = stage === 'switching' && (await askStatus(job, way)).from === 'secondary';
     await repeatStopHook(job, way.from);
     await stopByEngine(job, way.from);
     if (demoted) return fromSwitch(job, way);

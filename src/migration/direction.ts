@@ -1,7 +1,7 @@
 import { UserError } from '../system/errors';
 import type { Goal } from './goal';
 import { copyOn, type Job, wayOf } from './job';
-import { askStatus } from './roles';
+import { askStatus, isGone } from './roles';
 import { STAGES, serviceAt } from './stage';
 
 /** Points the journal the way that the verb goes, or refuses the verb. This is in memory until a step begins. */
@@ -16,6 +16,10 @@ export async function orient(job: Job, goal: Goal): Promise<void> {
 
   if (service === 'down') {
     if (!turns && goal.until === 'switched' && (stage !== 'promoting' || (goal.forcible && job.values.force))) return;
+    // The new side was lost in the middle of the cut-over, so only force can bring back the old one.
+    if (turns && goal.forcible && job.values.force && !diverged && isGone((await askStatus(job, wayOf(job))).to)) {
+      return journal.update({ returning, stage: 'syncing' });
+    }
     const verb = journal.entry.returning ? 'failback' : stage === 'promoting' ? 'failover' : 'migrate';
     const command = `football ${verb}${stage === 'promoting' ? ' --force' : ''}`;
     throw new UserError(

@@ -5,9 +5,9 @@ import { beginDowntime } from './downtime';
 import { waitWhileLocked } from './gate';
 import { can, copyOn, type Job, openJournal, reverse, wayOf } from './job';
 import { catchUp, catchUpBriefly } from './replicate';
-import { askStatus, isWritable } from './roles';
+import { askStatus, isGone, isWritable } from './roles';
 import { serviceAt } from './stage';
-import { changingStep, isDown, step } from './step';
+import { changingStep, DRY_RUN_END, isDown, step } from './step';
 import { repeatStopHook, stopByEngine } from './workload';
 
 /** Whether `--force` applies. A side that still answers gets a planned switch, so that there are never two primaries. */
@@ -17,12 +17,11 @@ export async function needsForce(job: Job): Promise<boolean> {
   if (stage === 'starting' || serviceAt(stage) === 'to') return false;
   const way = wayOf(job);
   const { from, to, detail } = await askStatus(job, way);
-  const gone = from === 'unreachable' || from === 'absent';
-  if (!gone && !(can(job, 'fence') && (isDown(job) || (await isStuck(job))))) {
+  if (!isGone(from) && !(can(job, 'fence') && (isDown(job) || (await isStuck(job))))) {
     job.output.say(`${way.from.name} answers and is ${from}, so no force is used.`);
     return false;
   }
-  if (to === 'absent' || to === 'unreachable' || to === 'unknown' || to === 'diverged') {
+  if (isGone(to) || to === 'unknown' || to === 'diverged') {
     throw new UserError(`${copyOn(job, way.to)} is ${to}, so there is nothing to promote${detail && ` (${detail})`}.`);
   }
   if (to === 'copy' && stage !== 'new' && !caughtUp) {
@@ -72,6 +71,9 @@ export async function resync(job: Job, discard: string | undefined): Promise<voi
   if (!isWritable(from))
     throw new UserError(`${copyOn(job, way.from)} is ${from}, so it is no copy to rebuild from${said}.`);
   if (to === 'unreachable') throw new UserError(`${way.to.name} is unreachable${said}.`);
+  if (to === 'primary' && !job.journal.entry.diverged && discard === undefined) {
+    throw new UserError(`${way.to.name} is primary too, and not by this journal. To lose it, add --discard=${way.to.name}.`);
+  }
 
   job.output.phase('resync');
   openJournal(job);
@@ -86,6 +88,7 @@ export async function resync(job: Job, discard: string | undefined): Promise<voi
   await changingStep(job, 'resync', () => job.engine.resync?.(way));
   await catchUp(job, way);
   job.journal.update({ diverged: false });
+  job.output.say(job.values.dry_run ? DRY_RUN_END : `${copyOn(job, way.to)} is rebuilt.`);
 }
 
 async function resyncWay(job: Job, discard: string | undefined): Promise<Way> {

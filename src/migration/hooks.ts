@@ -6,8 +6,7 @@ import { endGroup, LONGEST_TIMER_MS } from '../engines/process-runner';
 import { type CommandEnd, CommandError } from '../engines/runner';
 import { errorMessage, UsageError } from '../system/errors';
 import type { Job } from './job';
-
-export type Hook = 'stop_cmd' | 'start_cmd' | 'health_cmd';
+import { HOOKS, type Hook } from './journal';
 
 const FOLLOW_MS = 250;
 /** Of a flood, the end is shown; the hook's log has all of it. */
@@ -15,10 +14,10 @@ const SHOWN_BYTES = 64 * 1024;
 
 /** Runs one of the user's commands for a site, if it is set. */
 export async function runHook(job: Job, hook: Hook, site: Site): Promise<void> {
-  const command = job.values[hook];
-  if (command.trim() === '') return;
+  const command = job.journal.entry.hooks[hook];
+  if (command === '') return;
   job.interrupts.checkpoint();
-  const label = `${hook} for ${site.name}`;
+  const label = `${hook}${job.config.origins[hook] === 'default' ? ' (from the journal)' : ''} for ${site.name}`;
   job.output.say(job.values.dry_run ? `+ ${label}: ${command}` : `+ ${label}`);
   if (job.values.dry_run) return;
 
@@ -59,10 +58,10 @@ export async function runHook(job: Job, hook: Hook, site: Site): Promise<void> {
 
 /** A typing mistake in start_cmd must not show only when the workload is stopped. */
 export async function checkHookSyntax(job: Job): Promise<void> {
-  const hooks = (['stop_cmd', 'start_cmd', 'health_cmd'] as const).filter((hook) => job.values[hook].trim() !== '');
+  const { hooks } = job.journal.entry;
   await Promise.all(
-    hooks.map(async (hook) => {
-      const { status, stderr } = await job.context.run.read(['bash', '-n'], { input: job.values[hook], accept: 'any' });
+    HOOKS.filter((hook) => hooks[hook] !== '').map(async (hook) => {
+      const { status, stderr } = await job.context.run.read(['bash', '-n'], { input: hooks[hook], accept: 'any' });
       const reason = stderr.split('\n')[0]?.replace(/^bash: /, '');
       if (status !== 0) throw new UsageError(`${hook} is no valid bash command: ${reason}`);
     }),

@@ -7,6 +7,9 @@ import { STAGES, type Stage } from './stage';
 
 const VERSION = 1;
 
+export const HOOKS = ['stop_cmd', 'start_cmd', 'health_cmd'] as const;
+export type Hook = (typeof HOOKS)[number];
+
 export interface Entry {
   version: number;
   resource: string;
@@ -17,6 +20,8 @@ export interface Entry {
   engineOption: string;
   source: string;
   target: string;
+  /** Empty when not set. */
+  hooks: Readonly<Record<Hook, string>>;
   /** Whether the stage is on the way from the target back to the source. */
   returning: boolean;
   stage: Stage;
@@ -48,6 +53,7 @@ export function newEntry(route: Pick<Entry, 'resource' | 'engine' | 'engineOptio
     version: VERSION,
     ...route,
     serial: new Date().toISOString().replace(/[-:]/g, ''),
+    hooks: { stop_cmd: '', start_cmd: '', health_cmd: '' },
     returning: false,
     stage: 'new',
     diverged: false,
@@ -85,6 +91,7 @@ function isWhole(entry: Entry): boolean {
     Object.hasOwn(STAGES, entry.stage) &&
     [entry.serial, entry.engine, entry.engineOption, entry.source, entry.target].every((x) => typeof x === 'string') &&
     [entry.returning, entry.diverged, entry.caughtUp].every((flag) => typeof flag === 'boolean') &&
+    HOOKS.every((hook) => typeof entry.hooks?.[hook] === 'string') &&
     typeof entry.bytes === 'number' &&
     entry.memo instanceof Object
   );

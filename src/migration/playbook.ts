@@ -13,7 +13,7 @@ import { catchUp, startReplication } from './replicate';
 import { proveSwitched } from './roles';
 import { resumeRollback } from './rollback';
 import { serviceAt } from './stage';
-import { changingStep, isDown, RunawayError } from './step';
+import { changingStep, DRY_RUN_END, isDown, RunawayError } from './step';
 
 /** Takes the resource from wherever its journal says it stands to the goal. */
 export async function play(job: Job, goal: Goal, cleanup: boolean): Promise<void> {
@@ -38,7 +38,7 @@ export async function play(job: Job, goal: Goal, cleanup: boolean): Promise<void
     await cleanUp(job, job.values.dry_run && !arrivedEarlier);
   }
 
-  if (job.values.dry_run) return output.say('That was a dry run: nothing was changed.');
+  if (job.values.dry_run) return output.say(DRY_RUN_END);
   if (!arrived) return output.say(`${resource} serves on ${way.from.name}, and is replicated to ${way.to.name}.`);
   const moved = arrivedEarlier ? 'already' : `now (${formatBytes(journal.entry.bytes)} moved)`;
   const kept = journal.entry.stage === 'switched' ? ` The old copy on ${way.from.name} is kept.` : '';

@@ -21,13 +21,17 @@ export function checkAbilities(job: Job, goal: Goal): void {
 
 /** Changes nothing. */
 export async function preflight(job: Job, goal: Goal): Promise<void> {
-  const { values, output, journal } = job;
+  const { output, journal } = job;
+  const { hooks } = journal.entry;
   output.phase('check');
   await checkHookSyntax(job);
   await step(job, 'check', () => job.engine.check(wayOf(job)));
-  if (goal.until === 'switched' && values.stop_cmd.trim() === '' && !job.engine.stopWorkload) {
-    output.warn('stop_cmd is not set, so nothing may be writing when the cut-over begins.');
-  } else if (values.stop_cmd.trim() !== '' && values.start_cmd.trim() === '' && !job.engine.startWorkload) {
+  // Two resources must not fill one place at the same time.
+  const places = job.readOnly ? undefined : await step(job, 'check', async () => job.engine.places?.(wayOf(job)));
+  for (const place of places ?? []) await job.context.lock(place);
+  if (goal.until === 'switched' && hooks.stop_cmd === '' && !job.engine.stopWorkload) {
+    output.warn('stop_cmd is not set: make sure that nothing writes during the cut-over.');
+  } else if (hooks.stop_cmd !== '' && hooks.start_cmd === '' && !job.engine.startWorkload) {
     output.warn('start_cmd is not set, so the workload stays stopped, also after a rollback.');
   }
   const earlier = journal.superseded;

@@ -1,6 +1,6 @@
 import { UsageError, UserError } from '../system/errors';
 import { quoteWords } from '../system/shell';
-import { type Entry, Journal, newEntry, readEntry, resourceFolder } from './journal';
+import { type Entry, type Hook, Journal, newEntry, readEntry, resourceFolder } from './journal';
 import { findRoute, type Route } from './route';
 import { STAGES, serviceAt } from './stage';
 import type { FootballConfig } from './variables';
@@ -33,11 +33,14 @@ export function resolveRequest(
   const known = names.every((name) => name === entry?.source || name === entry?.target);
   const route = findRoute(config, values.engine || (known ? (entry?.engineOption ?? '') : ''), ...names);
   const asked = { engine: route.definition.name, source: route.source.name, target: route.target.name };
-  const fresh = newEntry({ resource, engineOption: route.engine, ...asked });
+  const fresh = { ...newEntry({ resource, engineOption: route.engine, ...asked }), hooks: hooksOf(config) };
   if (!entry) return { route, journal: new Journal(folder, fresh) };
 
   if (entry.engine === asked.engine) {
-    const journal = new Journal(folder, { ...entry, engineOption: route.engine });
+    // A workload that hooks have stopped or started must not be forgotten because a later command leaves them out.
+    const remembers = target === undefined || entry.returning || serviceAt(entry.stage) !== 'from';
+    const hooks = hooksOf(config, remembers ? entry : undefined);
+    const journal = new Journal(folder, { ...entry, engineOption: route.engine, hooks });
     if (entry.source === asked.source && entry.target === asked.target) return { route, journal };
     if (eitherWay && entry.source === asked.target && entry.target === asked.source) {
       return { route: { ...route, source: route.target, target: route.source }, journal };
@@ -58,4 +61,9 @@ export function resolveRequest(
     );
   }
   return { route, journal: new Journal(folder, fresh, entry) };
+}
+
+function hooksOf({ values, origins }: FootballConfig, earlier?: Entry): Entry['hooks'] {
+  const text = (hook: Hook): string => (origins[hook] === 'default' ? (earlier?.hooks[hook] ?? '') : values[hook].trim());
+  return { stop_cmd: text('stop_cmd'), start_cmd: text('start_cmd'), health_cmd: text('health_cmd') };
 }

@@ -13,6 +13,10 @@ export function isWritable(role: Role): boolean {
   return role === 'primary' || role === 'copy';
 }
 
+export function isGone(role: Role): boolean {
+  return role === 'unreachable' || role === 'absent';
+}
+
 /** Throws unless the engine reports `way.to` as the one side to write to. */
 export async function proveSwitched(job: Job, way: Way): Promise<void> {
   const { from, to, detail } = await askStatus(job, way);

@@ -91,6 +91,8 @@ function note(job: Job, stage: Stage): void {
 async function carryBack(job: Job, way: Way): Promise<void> {
   const { engine } = job;
   const back = reverse(way);
+  // A new side that has lost its role or its disk has nothing that may replace the old copy.
+  if (job.journal.entry.stage === 'starting') await proveSwitched(job, way);
   job.journal.update({ stage: 'carrying-back' });
   try {
     await repeatStopHook(job, way.to);

@@ -8,6 +8,7 @@ import { serviceAt } from './stage';
 /** The engine did not end a step that was aborted. It may still be changing things, so nothing may follow it. */
 export class RunawayError extends UserError {}
 
+export const DRY_RUN_END = 'That was a dry run: nothing was changed.';
 const ABORT_GRACE_SECONDS = 10;
 
 /** Runs one call of the engine, until it stalls. Outside the critical section a passing fault is tried again. */

@@ -153,3 +153,10 @@ scenario('a lock holds a delay that is over', async (rig) => {
   rmSync(rig.screenerFile('lock'));
   expect((await expectEnd(football, 0)).stdout).toContain('Going on: the delay is over');
 });
+
+scenario('a gate that screener asks for cannot be switched off', async (rig) => {
+  rig.env.screener_gate = '1';
+  const football = rig.football(['migrate', '--enable_migrate_waiting=0']);
+  await release(rig, football);
+  await expectEnd(football, 0);
+});

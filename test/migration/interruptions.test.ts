@@ -1,4 +1,4 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { expectEnd } from '../support/conformance';
 import { printed, scenario } from '../support/file-scenario';
 import { until } from '../support/until';
@@ -100,4 +100,14 @@ scenario('an engine that reports another role than it should has not switched', 
   await expectEnd(rig.football(['migrate']), 0);
   const { stderr } = await expectEnd(rig.football(['migrate'], roles('copy', 'splendid')), 1);
   expect(stderr).toContain('should be the primary, but is splendid');
+});
+
+scenario('a target that has lost its data since it started is not carried back', async (rig) => {
+  const lose = () => {
+    rmSync(`${rig.subject.target}/disk.img`);
+    return { fail: 'injected' };
+  };
+  const football = rig.football(['migrate'], { 'before health_cmd target': lose });
+  expect((await expectEnd(football, 199)).stderr).toContain('should be the primary, but is absent');
+  expect(football.points).not.toContain('before finalSync source');
 });

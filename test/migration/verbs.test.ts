@@ -120,3 +120,13 @@ for (const [words, status, text] of [
     expect([existsSync(rig.env.football_logdir), await rig.subject.exists('target')]).toEqual([false, false]);
   });
 }
+
+scenario('hooks that a later command leaves out come from the journal', async (rig) => {
+  const env = { ...rig.env, stop_cmd: undefined, start_cmd: undefined, health_cmd: undefined };
+  await expectEnd(rig.football(['migrate'], { 'before verify target': 'kill' }), 'SIGKILL');
+  await expectEnd(exec(footballBin, ['migrate', ...rig.route], { env }), 0);
+  await rig.expectServing('target');
+  const { stdout } = await expectEnd(exec(footballBin, ['failback', 'disk.img'], { env }), 0);
+  expect(stdout).toContain('+ stop_cmd (from the journal) for');
+  await rig.expectServing('source');
+});

@@ -100,6 +100,22 @@ describeWith(
     });
   }
 
+  scenario('a target that dies as it starts is left by failback --force', async (rig, mars) => {
+    await expectEnd(rig.football(['migrate'], { 'before start_cmd target': 'kill' }), 'SIGKILL');
+    mars.set('target', 'cut-off');
+    await expectEnd(rig.football(['failback', '--force']), 199);
+    await expectEnd(rig.football(['migrate', mars.without('target')]), 199);
+    await expectEnd(rig.football(['failback', '--force', mars.without('target')]), 0);
+    mars.unset('target', 'is-primary');
+    await rig.expectServing('source');
+  });
+
+  scenario('--force is not used on a source that answers', async (rig, mars) => {
+    await expectEnd(rig.football(['failover', '--force']), 0);
+    expect(mars.calls()).toEqual(['beta join-resource', 'alpha wait-umount', 'beta primary']);
+    await rig.expectServing('target');
+  });
+
   scenario('overwrites a device that holds data only when told to', async (rig, mars) => {
     execFileSync(findTool('mkswap'), [mars.device('target')], { stdio: 'ignore' });
     const before = readFileSync(mars.device('target'));
