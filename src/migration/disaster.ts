@@ -72,7 +72,9 @@ export async function resync(job: Job, discard: string | undefined): Promise<voi
     throw new UserError(`${copyOn(job, way.from)} is ${from}, so it is no copy to rebuild from${said}.`);
   if (to === 'unreachable') throw new UserError(`${way.to.name} is unreachable${said}.`);
   if (to === 'primary' && !job.journal.entry.diverged && discard === undefined) {
-    throw new UserError(`${way.to.name} is primary too, and not by this journal. To lose it, add --discard=${way.to.name}.`);
+    throw new UserError(
+      `${way.to.name} is primary too, and not by this journal. To lose it, add --discard=${way.to.name}.`,
+    );
   }
 
   job.output.phase('resync');

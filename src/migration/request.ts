@@ -64,6 +64,7 @@ export function resolveRequest(
 }
 
 function hooksOf({ values, origins }: FootballConfig, earlier?: Entry): Entry['hooks'] {
-  const text = (hook: Hook): string => (origins[hook] === 'default' ? (earlier?.hooks[hook] ?? '') : values[hook].trim());
+  const text = (hook: Hook): string =>
+    origins[hook] === 'default' ? (earlier?.hooks[hook] ?? '') : values[hook].trim();
   return { stop_cmd: text('stop_cmd'), start_cmd: text('start_cmd'), health_cmd: text('health_cmd') };
 }

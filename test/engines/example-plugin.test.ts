@@ -1,9 +1,9 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { exec, footballBin } from '../support/commands';
-import { scratch } from '../support/scratch';
 import { describeConformance } from '../support/conformance';
 import { fileEngine, fileSubject } from '../support/file-subject';
+import { scratch } from '../support/scratch';
 
 describeConformance('the example plugin', { engine: fileEngine, create: async () => fileSubject("-it's a disk") });
 

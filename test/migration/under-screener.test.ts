@@ -44,7 +44,9 @@ test.concurrent('--screener hands over; a kill in the downtime rolls back, and a
   await lab.ok('kill', 'db');
   expect(await lab.ended('db')).toMatchObject({ inCriticalSection: false, cause: expect.anything() });
   const [source, target] = [lab.path('old/db'), lab.path('new/db')];
-  expect(readFileSync(lab.path('events'), 'utf8')).toBe(`stop ${source}\nstart ${target}\nstop ${target}\nstart ${source}\n`);
+  expect(readFileSync(lab.path('events'), 'utf8')).toBe(
+    `stop ${source}\nstart ${target}\nstop ${target}\nstart ${source}\n`,
+  );
   expect(isRunning(Number(readFileSync(lab.path('service'), 'utf8')))).toBe(true);
 
   lab.write('well', '');
@@ -79,7 +81,9 @@ test.concurrent('run --check finds what is wrong with each row and between rows,
     { id: 'g', result: 'unchecked' },
   ]);
   const { stdout } = await lab.ok('run', 'plan.csv', '--check', '--resource==a');
-  expect(stdout).toBe('LINE  ID  ENGINE  RESULT  NOTES\n2     a   local   ready\n1 row: 1 ready, 0 failed. Nothing was started.\n');
+  expect(stdout).toBe(
+    'LINE  ID  ENGINE  RESULT  NOTES\n2     a   local   ready\n1 row: 1 ready, 0 failed. Nothing was started.\n',
+  );
   expect(['ran', 'new/it is', 'football-logs'].filter((name) => existsSync(lab.path(name)))).toEqual([]);
   expect(await lab.json('list')).toEqual([]);
 });
