@@ -1,5 +1,6 @@
 import type { Program } from './program/verb';
 import { type ScreenerTable, screenerVariables } from './screener-variables';
+import { campaignVerbs } from './tables/campaigns';
 import { runVerb } from './tables/lists';
 import { notifyVerbs } from './tables/notify';
 import { gateVerbs, lookingVerbs, startingVerbs, terminalVerbs, upkeepVerbs } from './tables/sessions';
@@ -11,6 +12,7 @@ export const screenerProgram: Program<ScreenerTable> = {
   lateVariables: async (early, names) => (await import('./late-variables')).lateVariables(early, names),
   verbs: {
     'Start and stop': [runVerb, ...startingVerbs],
+    Campaigns: campaignVerbs,
     Gates: gateVerbs,
     Look: [...lookingVerbs],
     Terminals: terminalVerbs,

@@ -3,6 +3,7 @@ import { logFooter, logHeader } from '../session/log-files';
 import { hasEnded, inCriticalSection, isLive, type Session } from '../session/session';
 import { type SessionEvent, transition } from '../session/transition';
 import { insertAttempt, recordAttemptEnd } from './attempts';
+import { followCampaign } from './campaigns/follow';
 import type { Database } from './database';
 import { addHistory } from './history';
 import { wantLogIn } from './logs';
@@ -25,7 +26,12 @@ export function commitEvents(
     if (next !== current) recordConsequences(db, current, next, event, detail);
     current = next;
   }
-  if (current !== session) saveSession(db, current);
+  if (current === session) return current;
+  saveSession(db, current);
+  // The caller gets the ended session also when its campaign has queued it again for a retry.
+  followCampaign(db, session, current, events, (why) =>
+    commitEvents(db, current, [{ kind: 'queued', at: current.since }], why),
+  );
   return current;
 }
 

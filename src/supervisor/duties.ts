@@ -1,4 +1,5 @@
+import { campaignDuty } from './campaigns/duty';
 import { Delivery } from './delivery';
 import type { DutyFactory } from './duty';
 
-export const DUTIES: readonly DutyFactory[] = [(workspace, wake) => new Delivery(workspace, wake)];
+export const DUTIES: readonly DutyFactory[] = [campaignDuty, (workspace, wake) => new Delivery(workspace, wake)];

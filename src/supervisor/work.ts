@@ -1,4 +1,5 @@
 import { hasOpenAttempts } from '../store/attempts';
+import { hasTouchedRows } from '../store/campaigns/rows';
 import type { Database } from '../store/database';
 import { logsAreSettled } from '../store/logs';
 import { hasMailToSend } from '../store/outbox';
@@ -9,6 +10,7 @@ export function needsSupervisor(db: Database): boolean {
     hasOpenAttempts(db) ||
     !logsAreSettled(db) ||
     hasMailToSend(db) ||
+    hasTouchedRows(db) ||
     db.get("SELECT 1 FROM sessions WHERE state = 'queued'") !== undefined
   );
 }

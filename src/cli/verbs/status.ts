@@ -1,3 +1,4 @@
+import { type Standing, Standings, standingText } from '../../store/campaigns/standing';
 import type { Database } from '../../store/database';
 import { type StoredSession, selectSessions } from '../../store/sessions';
 import { lookUpSession, unknownSession } from '../../supervisor/operations/find';
@@ -12,9 +13,19 @@ export async function run({ args: [name = ''], flags, config }: ScreenerCall): P
   const workspace = await currentWorkspace(config);
   const sessions = await readSettled(workspace, () => matching(workspace.db, name));
   if (sessions.length === 0) throw unknownSession(workspace.db, name);
-  if (flags['json']) printJson(sessions.map((session) => sessionJson(workspace.logdir, session)));
-  else printLines(sessions.map((session) => `  ${sessionLine(session)}`));
+  const standings = new Standings(workspace, Date.now());
+  const explained = sessions.map((session) => explain(session, standings.of(session.id)));
+  if (flags['json'])
+    printJson(explained.map(({ session, why }) => ({ ...sessionJson(workspace.logdir, session), ...why })));
+  else printLines(explained.map(({ session }) => `  ${sessionLine(session)}`));
   return 0;
+}
+
+/** A queued row has no info of its own, so the reason why it is not running stands there. */
+function explain(session: StoredSession, standing: Standing | undefined): { session: StoredSession; why: object } {
+  const why = { campaign: standing?.campaign ?? null, reasons: standing?.obstacles ?? [] };
+  if (session.state !== 'queued' || !standing?.obstacles.length) return { session, why };
+  return { session: { ...session, display: { ...session.display, info: standingText(standing) } }, why };
 }
 
 function matching(db: Database, name: string): StoredSession[] {
