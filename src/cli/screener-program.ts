@@ -1,6 +1,7 @@
 import type { Program } from './program/verb';
 import { type ScreenerTable, screenerVariables } from './screener-variables';
 import { campaignVerbs } from './tables/campaigns';
+import { dashboardVerbs } from './tables/dashboard';
 import { runVerb } from './tables/lists';
 import { notifyVerbs } from './tables/notify';
 import { gateVerbs, lookingVerbs, startingVerbs, terminalVerbs, upkeepVerbs } from './tables/sessions';
@@ -14,7 +15,7 @@ export const screenerProgram: Program<ScreenerTable> = {
     'Start and stop': [runVerb, ...startingVerbs],
     Campaigns: campaignVerbs,
     Gates: gateVerbs,
-    Look: [...lookingVerbs],
+    Look: [...dashboardVerbs, ...lookingVerbs],
     Terminals: terminalVerbs,
     Notifications: notifyVerbs,
     Upkeep: [...upkeepVerbs],

@@ -1,29 +1,37 @@
 import { hasEnded, inCriticalSection, type Session, shownInfo, shownTitle } from '../../session/session';
 import { plainLine } from '../../system/text';
 import { formatTime } from '../../system/time';
+import type { Paint } from './colour';
+
+const NO_PAINT: Paint = (text) => text;
+
+/** Output for a pipe loads nothing for colour. */
+export async function paintFor(stream: NodeJS.WriteStream): Promise<Paint> {
+  return stream.isTTY ? (await import('./colour')).paintOn(stream) : NO_PAINT;
+}
 
 /** `<id>: '<title> <phase>' (<location>) [<info>] <state> in-critical-section <<cause>>`. Scripts cut it at the colon. */
-export function sessionLine(session: Session): string {
+export function sessionLine(session: Session, paint = NO_PAINT): string {
   const { phase, location } = session.display;
   const info = shownInfo(session);
-  let line = `${session.id}: '${shownTitle(session)}${phase && ` ${phase}`}'`;
-  if (location) line += ` (${location})`;
-  if (info) line += ` [${info}]`;
-  line += ` ${session.state}`;
-  if (inCriticalSection(session)) line += ' in-critical-section';
-  if (hasEnded(session) && session.cause) line += ` <${session.cause}>`;
-  return plainLine(line);
+  let said = `'${shownTitle(session)}${phase && ` ${phase}`}'`;
+  if (location) said += ` (${location})`;
+  if (info) said += ` [${info}]`;
+  let line = `${paint(plainLine(session.id), 'bold')}: ${plainLine(said)} ${paint(session.state, session.state)}`;
+  if (inCriticalSection(session)) line += ` ${paint('in-critical-section', 'alarm')}`;
+  if (hasEnded(session) && session.cause) line += ` ${paint(`<${plainLine(session.cause)}>`, 'bad')}`;
+  return line;
 }
 
 /** Neighbours in a list mostly share their second, so the last date is kept. */
-export function datedLines(sessions: readonly Session[], dateFormat: string): string[] {
+export function datedLines(sessions: readonly Session[], dateFormat: string, paint = NO_PAINT): string[] {
   let second = Number.NaN;
   let date = '';
   return sessions.map((session) => {
     if (Math.floor(session.since / 1000) !== second) {
       second = Math.floor(session.since / 1000);
-      date = plainLine(formatTime(dateFormat, session.since));
+      date = paint(plainLine(formatTime(dateFormat, session.since)), 'faint');
     }
-    return `  ${date} ${sessionLine(session)}`;
+    return `  ${date} ${sessionLine(session, paint)}`;
   });
 }

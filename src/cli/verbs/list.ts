@@ -4,7 +4,7 @@ import { selectSessions } from '../../store/sessions';
 import { currentWorkspace, readSettled } from '../looking';
 import { printJson, printLines, say } from '../output/print';
 import { sessionJson } from '../output/session-json';
-import { datedLines } from '../output/session-line';
+import { datedLines, paintFor } from '../output/session-line';
 import type { ScreenerCall } from '../screener-variables';
 import { warnOfUndelivered } from '../undelivered';
 
@@ -14,15 +14,17 @@ export async function run({ verb, flags, config }: ScreenerCall): Promise<number
   const where = kind === 'archive' ? IS_PURGED : `${isState(kind) ? `state = '${kind}' AND ` : ''}NOT ${IS_PURGED}`;
   const sessions = await readSettled(workspace, () => selectSessions(workspace.db, where));
   const { date_format } = config.values;
+  const paint = await paintFor(process.stdout);
 
   if (flags['json']) printJson(sessions.map((session) => sessionJson(workspace.logdir, session)));
-  else if (verb !== 'list') printLines(datedLines(sessions, date_format));
+  else if (verb !== 'list') printLines(datedLines(sessions, date_format, paint));
   else if (sessions.length === 0 && process.stdout.isTTY)
     say(`No sessions in ${workspace.logdir}. "screener run <csv>" starts some.`);
   else {
     for (const state of STATES) {
       const group = sessions.filter((session) => session.state === state);
-      if (group.length > 0) printLines([`List of ${state}:`].concat(datedLines(group, date_format)));
+      if (group.length > 0)
+        printLines([paint(`List of ${state}:`, state)].concat(datedLines(group, date_format, paint)));
     }
   }
   warnOfUndelivered(workspace, config);

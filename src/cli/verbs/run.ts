@@ -5,11 +5,12 @@ import { knownSessions } from '../../store/known';
 import { searchLegacy } from '../../store/legacy/catch-up';
 import { openWorkspace, type Workspace } from '../../store/workspace';
 import { refresh } from '../../supervisor/operations/refresh';
-import { startJobs, untilStarted } from '../../supervisor/operations/start';
+import { startJobs } from '../../supervisor/operations/start';
 import { plainLine } from '../../system/text';
 import { callerOf, logCommand } from '../caller';
 import { currentWorkspace } from '../looking';
 import { printJson, printLines, say } from '../output/print';
+import { untilStartedWithBar } from '../output/with-progress';
 import type { ScreenerCall } from '../screener-variables';
 import { openList } from './open-list';
 
@@ -47,7 +48,7 @@ export async function run(call: ScreenerCall): Promise<number> {
   explain(list, selection);
   printRows(selection, 'STARTING', json);
   try {
-    await untilStarted(workspace, ids);
+    await untilStartedWithBar(workspace, ids);
   } finally {
     printTotal(ids.length, json);
   }

@@ -6,18 +6,19 @@ import { posixRegex } from '../../system/posix-regex';
 import { currentWorkspace, readSettled } from '../looking';
 import { printJson, printLines } from '../output/print';
 import { sessionJson } from '../output/session-json';
-import { sessionLine } from '../output/session-line';
+import { paintFor, sessionLine } from '../output/session-line';
 import type { ScreenerCall } from '../screener-variables';
 
 export async function run({ args: [name = ''], flags, config }: ScreenerCall): Promise<number> {
   const workspace = await currentWorkspace(config);
   const sessions = await readSettled(workspace, () => matching(workspace.db, name));
   if (sessions.length === 0) throw unknownSession(workspace.db, name);
+  const paint = await paintFor(process.stdout);
   const standings = new Standings(workspace, Date.now());
   const explained = sessions.map((session) => explain(session, standings.of(session.id)));
   if (flags['json'])
     printJson(explained.map(({ session, why }) => ({ ...sessionJson(workspace.logdir, session), ...why })));
-  else printLines(explained.map(({ session }) => `  ${sessionLine(session)}`));
+  else printLines(explained.map(({ session }) => `  ${sessionLine(session, paint)}`));
   return 0;
 }
 

@@ -2,12 +2,12 @@ import { asNumber } from '../../config/variable';
 import { isEndState, isErrorState, LIVE_STATES } from '../../session/states';
 import { countByState, findSession, sessionsIn } from '../../store/sessions';
 import { requireSession } from '../../supervisor/operations/find';
-import { untilEnded } from '../../supervisor/operations/wait';
 import { plural } from '../../system/text';
 import { flagValue } from '../flag-value';
 import { currentWorkspace } from '../looking';
 import { say, warn } from '../output/print';
-import { sessionLine } from '../output/session-line';
+import { paintFor, sessionLine } from '../output/session-line';
+import { untilEndedWithBar } from '../output/with-progress';
 import type { ScreenerCall } from '../screener-variables';
 
 const MAX_NAMED = 20;
@@ -18,16 +18,18 @@ export async function run({ args, flags, config }: ScreenerCall): Promise<number
   const { db } = workspace;
   const sessions =
     args.length > 0 ? args.map((name) => requireSession(db, name)) : sessionsIn(db, ['queued', ...LIVE_STATES]);
-  const states = await untilEnded(
+  const states = await untilEndedWithBar(
     workspace,
     sessions.map(({ id }) => id),
     seconds * 1000,
   );
 
   const notDone = [...states].filter(([, state]) => state !== 'done');
+  const paint = await paintFor(process.stderr);
   for (const [id] of notDone.slice(0, MAX_NAMED)) {
     const session = findSession(db, id);
-    say(session ? `  ${sessionLine(session)}` : `  ${id}: forgotten`);
+    if (session) process.stderr.write(`  ${sessionLine(session, paint)}\n`);
+    else say(`  ${id}: forgotten`);
   }
   const unended = notDone.filter(([, state]) => state && !isEndState(state)).length;
   if (unended > 0) warn(`${plural(unended, 'session')} had not ended after ${seconds} s.`);

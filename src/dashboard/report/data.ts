@@ -1,0 +1,180 @@
+import { hasEnded, inCriticalSection, isLive, shownTitle } from '../../session/session';
+import { isErrorState, isGateMode, STATES, type State } from '../../session/states';
+import type { Database } from '../../store/database';
+import type { HistoryEntry } from '../../store/history';
+import { type StoredSession, selectSessions } from '../../store/sessions';
+import { criticalTimeOf } from '../figures';
+import { type RowOrigin, selectOrigins } from '../origins';
+import { inSnapshot } from '../snapshot';
+import { downtimeSeconds, percentile } from './downtime';
+import { type Stretch, secondsIn, stretchesOf } from './timeline';
+
+/** One resource over all its attempts. Times are milliseconds since the epoch. */
+export interface Resource extends RowOrigin {
+  id: string;
+  title: string;
+  state: State;
+  /** It counts as done because an operator said so. */
+  cleared: boolean;
+  attempts: number;
+  exitCode: number | null;
+  cause: string | null;
+  startedAt: number | null;
+  endedAt: number | null;
+  durationSeconds: number | null;
+  queuedSeconds: number;
+  runningSeconds: number;
+  gateSeconds: number;
+  downtimeSeconds: number | null;
+  inCriticalSection: boolean;
+  bytes: number | null;
+  stretches: readonly Stretch[];
+}
+
+export interface Summary {
+  sessions: number;
+  states: Record<State, number>;
+  cleared: number;
+  retried: number;
+  bytes: number;
+  downtime: {
+    count: number;
+    totalSeconds: number;
+    medianSeconds: number | null;
+    p95Seconds: number | null;
+    maxSeconds: number | null;
+  };
+}
+
+export interface Report {
+  at: number;
+  campaign: string | null;
+  columnNames: readonly string[];
+  resources: readonly Resource[];
+  summary: Summary;
+}
+
+interface EndedAttempt {
+  id: string;
+  number: number;
+  state: State;
+  cause: string | null;
+  criticalTime: number | null;
+  metrics: string | null;
+}
+
+type Entry = Pick<HistoryEntry, 'id' | 'at' | 'event' | 'state'>;
+
+/** Purged sessions are part of it: they were migrated too. */
+export function readReport(db: Database, campaign: string | null, at: number): Report {
+  const [where, ...parameters] = campaign === null ? ['1'] : ['0'];
+  const chosen = `session_id IN (SELECT id FROM sessions WHERE ${where})`;
+  const resources = inSnapshot(db, () => {
+    const origins = selectOrigins(db, where, ...parameters);
+    const history = byId(
+      db.all<Entry>(
+        `SELECT session_id AS id, at, event, state FROM history WHERE ${chosen} ORDER BY serial`,
+        ...parameters,
+      ),
+    );
+    const attempts = byId(
+      db.all<EndedAttempt>(
+        `SELECT session_id AS id, number, state, cause, critical_time AS criticalTime, metrics
+         FROM attempts WHERE state IS NOT NULL AND ${chosen} ORDER BY serial`,
+        ...parameters,
+      ),
+    );
+    const sessions = new Map(selectSessions(db, where, ...parameters).map((session) => [session.id, session]));
+    return [...origins].flatMap(([id, origin]) => {
+      const session = sessions.get(id);
+      return session ? resourceOf(session, origin, attempts.get(id) ?? [], history.get(id) ?? [], at) : [];
+    });
+  });
+  const columnNames = [...new Set(resources.flatMap(({ columns }) => Object.keys(columns)))];
+  return { at, campaign, columnNames, resources, summary: summarise(resources) };
+}
+
+function byId<Row extends { id: string }>(rows: readonly Row[]): Map<string, Row[]> {
+  const groups = new Map<string, Row[]>();
+  for (const row of rows) if (!groups.get(row.id)?.push(row)) groups.set(row.id, [row]);
+  return groups;
+}
+
+function resourceOf(
+  session: StoredSession,
+  origin: RowOrigin,
+  attempts: readonly EndedAttempt[],
+  history: readonly Entry[],
+  now: number,
+): Resource {
+  const ended = hasEnded(session) ? session : undefined;
+  const recorded =
+    history.some(({ state }) => state === 'running') || !('startedAt' in session) || session.startedAt === null;
+  // A session that screener.sh ran has only its start and its end.
+  const start: Entry[] = recorded
+    ? []
+    : [{ id: session.id, at: session.startedAt ?? now, event: 'state', state: 'running' }];
+  const end: Entry[] =
+    history.at(-1)?.state === session.state
+      ? []
+      : [{ id: session.id, at: session.since, event: 'state', state: session.state }];
+  const stretches = stretchesOf([...start, ...history, ...end], now);
+  const startedAt = stretches.find(({ state }) => state === 'running')?.from ?? null;
+  const runs = attempts.map(({ state, criticalTime, metrics }) => ({
+    leftDown: state === 'critical',
+    criticalTime: criticalTime ?? 0,
+    metrics: JSON.parse(metrics ?? '{}') as StoredSession['metrics'],
+  }));
+  if (isLive(session) || (ended && attempts.length === 0)) {
+    runs.push({
+      leftDown: false,
+      criticalTime: criticalTimeOf(session, ended?.endedAt ?? now),
+      metrics: session.metrics,
+    });
+  }
+  const cleared = session.state === 'done' && isErrorState(stretches.at(-2)?.state ?? '');
+  return {
+    ...origin,
+    id: session.id,
+    title: shownTitle(session),
+    state: session.state,
+    cleared,
+    attempts: session.attempt,
+    exitCode: ended?.exitCode ?? null,
+    cause: (cleared ? attempts.at(-1)?.cause : ended?.cause) ?? null,
+    startedAt,
+    endedAt: ended?.endedAt ?? null,
+    durationSeconds: startedAt === null ? null : Math.max(0, (ended?.endedAt ?? now) - startedAt) / 1000,
+    queuedSeconds: secondsIn(stretches, (state) => state === 'queued'),
+    runningSeconds: secondsIn(stretches, (state) => state === 'running'),
+    gateSeconds: secondsIn(stretches, isGateMode),
+    downtimeSeconds: downtimeSeconds(runs.map((run) => ({ ...run, reported: run.metrics['downtime_seconds'] }))),
+    inCriticalSection: inCriticalSection(session),
+    bytes: runs.findLast(({ metrics }) => metrics['bytes'] !== undefined)?.metrics['bytes'] ?? null,
+    stretches,
+  };
+}
+
+export function sortedDowntimes(resources: readonly Resource[]): number[] {
+  return resources.flatMap(({ downtimeSeconds: seconds }) => seconds ?? []).sort((a, b) => a - b);
+}
+
+function summarise(resources: readonly Resource[]): Summary {
+  const states = Object.fromEntries(STATES.map((state) => [state, 0])) as Record<State, number>;
+  for (const { state } of resources) states[state]++;
+  const downtimes = sortedDowntimes(resources);
+  return {
+    sessions: resources.length,
+    states,
+    cleared: resources.filter(({ cleared }) => cleared).length,
+    retried: resources.filter(({ attempts }) => attempts > 1).length,
+    bytes: resources.reduce((sum, { bytes }) => sum + (bytes ?? 0), 0),
+    downtime: {
+      count: downtimes.length,
+      totalSeconds: Math.round(downtimes.reduce((sum, seconds) => sum + seconds, 0) * 1000) / 1000,
+      medianSeconds: percentile(downtimes, 0.5),
+      p95Seconds: percentile(downtimes, 0.95),
+      maxSeconds: percentile(downtimes, 1),
+    },
+  };
+}

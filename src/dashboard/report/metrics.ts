@@ -1,0 +1,109 @@
+import { readLocks } from '../../session/locks';
+import { inCriticalSection, isLive } from '../../session/session';
+import { END_STATES, GATE_MODES, LIVE_STATES, STATES } from '../../session/states';
+import { countUndelivered } from '../../store/outbox';
+import { sessionsIn } from '../../store/sessions';
+import type { Workspace } from '../../store/workspace';
+import { findSupervisor } from '../../supervisor/control';
+import { criticalTimeOf } from '../figures';
+import { readReport, sortedDowntimes } from './data';
+
+type Labels = Readonly<Record<string, string>>;
+type Sample = readonly [value: number, labels?: Labels, suffix?: string];
+
+interface Family {
+  name: string;
+  help: string;
+  type: 'gauge' | 'histogram';
+  samples: readonly Sample[];
+}
+
+const DOWNTIME_BOUNDS = [1, 2, 5, 10, 30, 60, 120, 300, 900, 3600];
+
+function gauge(name: string, help: string, samples: number | readonly Sample[]): Family {
+  return { name, help, type: 'gauge', samples: typeof samples === 'number' ? [[samples]] : samples };
+}
+
+function longest(milliseconds: readonly number[]): number {
+  return milliseconds.reduce((max, each) => Math.max(max, each), 0) / 1000;
+}
+
+/** Alerts rely on these names and labels: add to them, and never change one. No label holds a session's id. */
+function families(workspace: Workspace, heldUp: boolean, now: number): Family[] {
+  const { db, logdir } = workspace;
+  const { summary, resources } = readReport(db, null, now);
+  const watched = sessionsIn(db, [...LIVE_STATES, 'critical']);
+  const down = watched.filter(inCriticalSection);
+  const locks = readLocks(logdir);
+  const attempts = new Map(db.tuples<[string, number]>('SELECT state, count(*) FROM attempts GROUP BY state'));
+  // A downtime that still grows would move between buckets.
+  const downtimes = sortedDowntimes(resources.filter((resource) => !resource.inCriticalSection));
+  const waits = (mode: string): number[] =>
+    watched.filter((each) => isLive(each) && each.state === mode).map(({ since }) => now - since);
+  return [
+    gauge(
+      'sessions',
+      'Sessions by state.',
+      STATES.map((state) => [summary.states[state], { state }]),
+    ),
+    gauge('sessions_down', 'Sessions that are in a critical section, or ended in one.', down.length),
+    gauge(
+      'longest_open_downtime_seconds',
+      'The longest critical time of those sessions.',
+      longest(down.map((each) => criticalTimeOf(each, now))),
+    ),
+    gauge(
+      'longest_wait_seconds',
+      'The longest that a session has been at its gate.',
+      GATE_MODES.map((state) => [longest(waits(state)), { state }]),
+    ),
+    gauge(
+      'attempts',
+      'Ended attempts by outcome.',
+      END_STATES.map((state) => [attempts.get(state) ?? 0, { state }]),
+    ),
+    {
+      name: 'downtime_seconds',
+      help: 'The downtime of each session that is up again.',
+      type: 'histogram',
+      samples: [
+        ...DOWNTIME_BOUNDS.map(
+          (bound): Sample => [downtimes.filter((seconds) => seconds <= bound).length, { le: `${bound}` }, '_bucket'],
+        ),
+        [downtimes.length, { le: '+Inf' }, '_bucket'],
+        [Number(downtimes.reduce((sum, seconds) => sum + seconds, 0).toFixed(3)), {}, '_sum'],
+        [downtimes.length, {}, '_count'],
+      ],
+    },
+    gauge('moved_bytes', 'The bytes that the jobs have reported.', summary.bytes),
+    gauge('locked', '1 while the lock on all sessions is set.', Number(locks.all)),
+    gauge('locked_sessions', 'Ids with a lock of their own.', locks.ids.size),
+    gauge(
+      'undelivered_notifications',
+      'Notifications that have failed and not got through since.',
+      countUndelivered(db),
+    ),
+    gauge(
+      'supervisor_running',
+      '1 while a supervisor runs. It leaves when it has no work.',
+      Number(findSupervisor(workspace) !== undefined),
+    ),
+    gauge('held_up', '1 while something, such as a full disk, stands in the way of work.', Number(heldUp)),
+  ];
+}
+
+/** Prometheus' text format. Every sample names its logdir, so that several can share a collector. */
+export function metricsText(workspace: Workspace, heldUp: boolean, now: number): string {
+  const quoted = (text: string): string => `"${text.replace(/[\\"]/g, '\\$&').replaceAll('\n', '\\n')}"`;
+  const lines = families(workspace, heldUp, now).flatMap(({ name, help, type, samples }) => [
+    `# HELP screener_${name} ${help}`,
+    `# TYPE screener_${name} ${type}`,
+    ...samples.map(([value, labels, suffix = '']) => {
+      const pairs = Object.entries({ logdir: workspace.logdir, ...labels }).map(
+        ([label, text]) => `${label}=${quoted(text)}`,
+      );
+      return `screener_${name}${suffix}{${pairs.join(',')}} ${value}`;
+    }),
+  ]);
+  return `${lines.join('\n')}\n`;
+}
