@@ -3,7 +3,6 @@ import type { EndState } from './states';
 
 export type Outcome =
   | { kind: 'exited'; code: number }
-  | { kind: 'interrupted'; code: number }
   /** We ended it. `code` is `null` when it had not started, or left no status. */
   | { kind: 'killed'; code: number | null }
   | { kind: 'silent'; seconds: number; code: number | null }
@@ -12,6 +11,9 @@ export type Outcome =
   | { kind: 'lost' };
 
 export type ExitCodes = Readonly<Record<'critical' | 'serious' | 'interrupted' | 'illegal' | 'timeouted', number>>;
+
+/** How a shell reports a command that Ctrl-C has ended. */
+const CTRL_C = 130;
 
 export function exitCodeOf(outcome: Outcome): number | null {
   return outcome.kind === 'lost' ? null : outcome.code;
@@ -24,19 +26,19 @@ export function endState(outcome: Outcome, inCriticalSection: boolean, codes: Ex
   if (code === codes.critical) return 'critical';
   if (code === codes.serious) return 'serious';
   if (inCriticalSection) return 'critical';
-  if (outcome.kind === 'interrupted') return 'interrupted';
   if (outcome.kind === 'silent' || (outcome.kind === 'aborted' && outcome.timeLimit)) return 'timeouted';
   if (outcome.kind !== 'exited') return 'failed';
-  return (['interrupted', 'illegal', 'timeouted'] as const).find((state) => codes[state] === code) ?? 'failed';
+  return (
+    (['interrupted', 'illegal', 'timeouted'] as const).find((state) => codes[state] === code) ??
+    (code === CTRL_C ? 'interrupted' : 'failed')
+  );
 }
 
 /** Why an attempt ended badly. `failure` is the job's own word, which counts only when it ended by itself. */
 export function causeOf(outcome: Outcome, failure: string | null): string | null {
   switch (outcome.kind) {
     case 'exited':
-      return failure ?? signalOf(outcome.code);
-    case 'interrupted':
-      return failure ?? 'Ctrl-C';
+      return failure ?? (outcome.code === CTRL_C ? 'Ctrl-C' : signalOf(outcome.code));
     case 'silent':
       return `silent for ${outcome.seconds} s`;
     case 'aborted':

@@ -159,7 +159,7 @@ export class AttemptWatch {
       return this.attempt.stop === 'silent' ? { kind: 'silent', seconds, code } : { kind: 'killed', code };
     }
     if (!exit) return { kind: 'lost' };
-    return { kind: exit.sawCtrlC && exit.status === 130 ? 'interrupted' : 'exited', code: exit.status };
+    return { kind: 'exited', code: exit.status };
   }
 
   private newReaper(from: number): Reaper {

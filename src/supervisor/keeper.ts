@@ -1,8 +1,15 @@
 import type { OpenAttempt } from '../store/attempts';
-import { isAlive, type ProcessRef, processStat, signalProcess } from '../system/processes';
+import { isAlive, type ProcessRef, processStat, signalProcess, statIfAlive } from '../system/processes';
 import type { JobRoot } from '../terminal/process-tree';
 import { type KeeperReport, readReport, removeSpoolFiles } from '../terminal/spool';
 import type { TerminalClaim } from './terminal-claim';
+
+/** Without perl each relay starts a Node process, so only some are asked for at a time. */
+const MAX_RELAYS_STARTING = 48;
+const RELAY_TURN_MILLISECONDS = 5000;
+const ASK_AGAIN_MILLISECONDS = 1000;
+
+const relaysStarting = new Map<Keeper, number>();
 
 /** What the supervisor knows of one attempt's keeper. */
 export class Keeper {
@@ -12,6 +19,7 @@ export class Keeper {
   reportChanged = true;
   /** Its process is due for a look. */
   suspect = false;
+  private askedAt = 0;
 
   constructor(
     private readonly spool: string,
@@ -49,8 +57,13 @@ export class Keeper {
     }
   }
 
+  /** Sees to it that some holder reads its terminal, and tells whether one does. */
   secureTerminal(claim: TerminalClaim, log: string | null): boolean {
-    return claim.secure(this.process, this.root.terminal, this.report?.relayPids !== undefined, log);
+    if (!claim.secure(this.root.terminal, log)) return false;
+    const reading = claim.direct || this.report?.relayPids !== undefined;
+    if (reading) relaysStarting.delete(this);
+    else this.askForRelay(Date.now());
+    return reading;
   }
 
   /** Lets a keeper that has stopped itself see that its files are gone. */
@@ -60,6 +73,7 @@ export class Keeper {
 
   /** Ends the keeper and its relay, and removes its files. The job's end must be on record. */
   dismiss(lingered: boolean, relayed: boolean): void {
+    relaysStarting.delete(this);
     if (relayed) this.read();
     for (const pid of this.report?.relayPids ?? []) {
       const stat = processStat(pid);
@@ -67,6 +81,23 @@ export class Keeper {
     }
     if (this.alive) signalProcess(this.process, 'SIGKILL');
     removeSpoolFiles(this.spool, this.attempt.key, lingered, relayed);
+  }
+
+  /**
+   * A signal that reaches bash just as it collects its child makes it lose the exit status. So the keeper
+   * is stopped first, and signalled only if it has not collected the job: it then sees the signal first.
+   */
+  private askForRelay(now: number): void {
+    for (const [keeper, since] of relaysStarting)
+      if (now - since > RELAY_TURN_MILLISECONDS) relaysStarting.delete(keeper);
+    if (!relaysStarting.has(this) && relaysStarting.size < MAX_RELAYS_STARTING) relaysStarting.set(this, now);
+    if (!relaysStarting.has(this) || now - this.askedAt < ASK_AGAIN_MILLISECONDS) return;
+    if (!statIfAlive(this.process)?.stopped) return signalProcess(this.process, 'SIGSTOP');
+    const collecting =
+      !this.report?.exit && processStat(this.report?.start?.jobPid ?? 0)?.parent !== this.root.keeperPid;
+    if (!collecting) signalProcess(this.process, 'SIGURG');
+    signalProcess(this.process, 'SIGCONT');
+    this.askedAt = now;
   }
 
   /** A report is never taken back: a file that someone removed does not make a started job unstarted. */

@@ -1,13 +1,7 @@
-import { type ProcessRef, signalProcess } from '../system/processes';
 import type { Reply, Request, TerminalInfo } from '../terminal/protocol';
 import type { HolderLink, HolderPool } from './holder-pool';
 
 const RETRY_MILLISECONDS = 1000;
-/** Without perl each relay starts a Node process, so only a few are asked for at a time. */
-const MAX_RELAYS_STARTING = 16;
-const RELAY_TURN_MILLISECONDS = 5000;
-
-const relaysStarting = new Map<TerminalClaim, number>();
 
 type Standing =
   | { kind: 'none'; retryAt: number }
@@ -27,7 +21,6 @@ export class TerminalClaim {
   /** Why the last request was turned down. */
   refusal: string | undefined;
   private standing: Standing = { kind: 'none', retryAt: 0 };
-  private signalledAt = 0;
 
   constructor(
     private readonly key: string,
@@ -84,15 +77,12 @@ export class TerminalClaim {
     return true;
   }
 
-  /** Sees to it that some holder reads the keeper's terminal, and tells whether one does. */
-  secure(keeper: ProcessRef, terminal: string, relaying: boolean, log: string | null): boolean {
+  /** Sees to it that some holder has the keeper's terminal, and tells whether one has. */
+  secure(terminal: string, log: string | null): boolean {
     // Of two launches around a crash, ours has lost.
     if (this.standing.kind === 'held' && this.standing.info.terminal !== terminal) this.close('');
     this.ask(() => ({ op: 'adopt', key: this.key, log, terminal }));
-    if (this.standing.kind !== 'held') return false;
-    if (this.standing.info.relayed && !relaying) return this.askForRelay(keeper);
-    relaysStarting.delete(this);
-    return true;
+    return this.standing.kind === 'held';
   }
 
   /** Asks for the rest of the output, and tells whether the log is complete. */
@@ -110,21 +100,7 @@ export class TerminalClaim {
       this.standing.holder.send({ op: 'close', key: this.key, farewell });
       this.standing.holder.keys.delete(this.key);
     }
-    relaysStarting.delete(this);
     this.hungUp = false;
     this.standing = { kind: 'none', retryAt: 0 };
-  }
-
-  private askForRelay(keeper: ProcessRef): false {
-    const now = Date.now();
-    for (const [claim, since] of relaysStarting)
-      if (now - since > RELAY_TURN_MILLISECONDS) relaysStarting.delete(claim);
-    if (!relaysStarting.has(this) && relaysStarting.size < MAX_RELAYS_STARTING) relaysStarting.set(this, now);
-    if (relaysStarting.has(this) && now - this.signalledAt > RETRY_MILLISECONDS) {
-      this.signalledAt = now;
-      // A keeper whose job has ended has stopped itself.
-      for (const signal of ['SIGUSR1', 'SIGCONT'] as const) signalProcess(keeper, signal);
-    }
-    return false;
   }
 }

@@ -3,8 +3,12 @@
 # It reports in <key>.run, a line at a time; spool.ts reads that file.
 
 base=$1 terminal=$2 node=$3
-trap 'woken=1 interrupted=1' INT
-trap 'woken=1' USR1 USR2 HUP QUIT TERM ALRM PIPE TSTP TTIN TTOU
+
+# We share the job's process group. Its signals are ignored and not trapped, because bash loses the exit
+# status when a trapped signal and the child's end come together. Keeper.askForRelay sends URG so that they cannot.
+group_signals='INT QUIT TERM HUP USR1 USR2 ALRM PIPE TSTP TTIN TTOU'
+trap '' $group_signals
+trap 'woken=1' URG
 
 # Whoever creates the file runs the job, so a launch that is repeated after a crash starts nothing twice.
 set -C
@@ -25,7 +29,6 @@ relay() {
   [[ -z $relayed && -p $base.out ]] || return
   relayed=1
   (
-    trap '' INT QUIT TERM HUP USR1 USR2 ALRM TSTP
     perl -e 'fcntl(STDIN, 4, 2) or exit 1' <&3 || "$node" -e 'child_process.spawnSync("true", { stdio: [3] })'
     cat <&3 1<>"$base.out" &
     report relay $! $BASHPID
@@ -33,7 +36,7 @@ relay() {
   ) >/dev/null &
 }
 
-# Waits for the latest background process, and sets $status. A trapped signal makes "wait" return early.
+# Waits for the latest background process, and sets $status. URG makes "wait" return early.
 await() {
   local child=$!
   woken=1
@@ -47,7 +50,7 @@ await() {
 
 read -ra stat </proc/$$/stat
 (
-  trap - INT QUIT
+  trap - $group_signals
   if ! [[ -s $base.job ]] || ! printf '\nstarted %s;\n' "$$ ${stat[21]} $BASHPID $terminal $EPOCHREALTIME" >>"$base.run"; then
     # Nothing has run, so the claim is given back.
     rm -f "$base.run"
@@ -58,11 +61,11 @@ read -ra stat </proc/$$/stat
   . "$base.job"
 ) <&1 3>&- &
 await
-[[ -e $base.run ]] && report exited "$status" "${interrupted:-0}" "$EPOCHREALTIME"
+[[ -e $base.run ]] && report exited "$status" "$EPOCHREALTIME"
 
 if [[ -e $base.after ]]; then
   (
-    trap - INT QUIT
+    trap - $group_signals
     . "$base.after"
   ) <&1 2>&1 3>&- &
   await

@@ -49,7 +49,8 @@ export class ProcessTable {
       found.set(stat.pid, stat);
       pending.push(...(this.children.get(stat.pid) ?? []));
     }
-    return [...found.values()];
+    // Parents first: a script that saw its command die before its own signal came would go on to the next.
+    return [...found.values()].sort((a, b) => a.started - b.started || a.pid - b.pid);
   }
 
   /** Processes outside the sessions of live keepers. Only these need their environment read. */

@@ -9,7 +9,7 @@ export interface KeeperReport {
   /** Missing for a moment after the claim. */
   start?: { keeperPid: number; keeperStarted: number; jobPid: number; terminal: string; at: number | undefined };
   /** Only bash 5 and later tell the times. */
-  exit?: { status: number; sawCtrlC: boolean; at: number | undefined };
+  exit?: { status: number; at: number | undefined };
   relayPids?: number[];
   /** What kept the terminal open after the job is over too. */
   closed?: true;
@@ -33,7 +33,7 @@ export function readReport(spool: string, key: string): KeeperReport | undefined
     const at = Math.ceil(Number(fields.at(-1)) * 1000) || undefined;
     if (word === 'started') {
       report.start = { keeperPid: first, keeperStarted: second, jobPid: third, terminal: fields[3] ?? '', at };
-    } else if (word === 'exited') report.exit = { status: first, sawCtrlC: second === 1, at };
+    } else if (word === 'exited') report.exit = { status: first, at };
     else if (word === 'relay') report.relayPids = [first, second];
     else if (word === 'closed') report.closed = true;
     else if (word === 'revoked') report.revoked = true;
