@@ -51,7 +51,7 @@ export function screenerLab({ env: extra = {}, logdirName = 'logs' } = {}) {
   const logdir = join(home, logdirName);
   mkdirSync(join(home, 'bin'));
   for (const [name, path] of Object.entries({ screener: screenerBin, football: footballBin })) {
-    writeFileSync(join(home, 'bin', name), `#!/bin/sh\nexec '${process.execPath}' '${path}' "$@"\n`, { mode: 0o755 });
+    writeFileSync(join(home, 'bin', name), `#!/bin/bash\nexec '${process.execPath}' '${path}' "$@"\n`, { mode: 0o755 });
   }
   const PATH = `${join(home, 'bin')}:/usr/local/bin:/usr/bin:/bin:/usr/sbin:/sbin`;
   const env = {
