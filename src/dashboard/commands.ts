@@ -1,6 +1,8 @@
 import { hasEnded, isLive, type Session } from '../session/session';
 import { openAttemptOf } from '../store/attempts';
-import { CLEAR, CONTINUE, KILL, type Plan, planFor, planLock, RESTART, type SessionAction, WAKE } from './actions';
+import { campaignsFor, planLock, planPause } from './actions/holds';
+import type { Plan } from './actions/plan';
+import { CLEAR, CONTINUE, KILL, planFor, REQUEUE, RESTART, type SessionAction, WAKE } from './actions/sessions';
 import { LogFile } from './model/log-file';
 import { Pager } from './model/pager';
 import { type Dashboard, PANE_SHARES } from './state';
@@ -77,6 +79,15 @@ const ACTING: readonly Command[] = [
   acting('c', CONTINUE, 'Continue a waiting session'),
   acting('w', WAKE, 'Wake a delayed session'),
   acting('r', RESTART, 'Restart after an error'),
+  {
+    keys: ['R'],
+    help: 'Requeue in its campaign',
+    run: onTargets((sessions, { feed }) =>
+      sessions.every(({ id }) => feed.board.rows.get(id)?.campaign)
+        ? planFor(REQUEUE, sessions, feed)
+        : 'Only the rows of a campaign can be queued again; "r" restarts any.',
+    ),
+  },
   acting('C', CLEAR, 'Clear an error as done'),
   acting('K', KILL, 'Kill'),
   {
@@ -95,6 +106,15 @@ const ACTING: readonly Command[] = [
     help: 'Lock or unlock all',
     hint: (_, { feed }) => feed.locks.all && 'unlock all',
     run: (dashboard) => propose(dashboard, planLock(dashboard.feed)),
+  },
+  {
+    keys: ['p'],
+    help: 'Pause or resume the campaign',
+    hint: (_, { feed, table }) => {
+      const campaigns = campaignsFor(feed, table.targets());
+      return campaigns.length > 0 && (campaigns.some(({ state }) => state === 'running') ? 'pause' : 'resume');
+    },
+    run: (dashboard) => propose(dashboard, planPause(campaignsFor(dashboard.feed, dashboard.table.targets()))),
   },
 ];
 
@@ -137,7 +157,7 @@ const LOOKING: readonly Command[] = [
   {
     keys: ['Tab'],
     help: 'Output or details',
-    hint: (_, { pane }) => (pane === 'output' ? 'details' : 'output'),
+    hint: (_, { pane, table }) => !!table.selected && (pane === 'output' ? 'details' : 'output'),
     run: (dashboard) => {
       dashboard.pane = dashboard.pane === 'output' ? 'details' : 'output';
       if (PANE_SHARES[dashboard.paneSize] === 0) dashboard.paneSize = 0;

@@ -1,4 +1,4 @@
-import type { Operator, Plan } from './actions';
+import type { Operator, Plan } from './actions/plan';
 import type { Feed } from './model/feed';
 import type { Pager } from './model/pager';
 import { Preview } from './model/preview';

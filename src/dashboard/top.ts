@@ -2,7 +2,7 @@ import type { WorkspaceSettings } from '../store/workspace';
 import { attachSession } from '../supervisor/operations/terminals';
 import { errorCode, UserError } from '../system/errors';
 import { explainError } from '../system/limits';
-import type { Operator } from './actions';
+import type { Operator } from './actions/plan';
 import { onKey, onPaste, onWheel } from './keys';
 import { Feed } from './model/feed';
 import type { Canvas } from './screen/canvas';

@@ -2,6 +2,7 @@ import { extname } from 'node:path';
 import { readReport } from '../../dashboard/report/data';
 import { reportHtml } from '../../dashboard/report/page';
 import { reportCsv, reportJson } from '../../dashboard/report/records';
+import { requireCampaign } from '../../supervisor/operations/campaign-control';
 import { UsageError } from '../../system/errors';
 import { plural } from '../../system/text';
 import { currentWorkspace } from '../looking';
@@ -20,7 +21,8 @@ export async function run({ flags, config }: ScreenerCall): Promise<number> {
     throw new UsageError('Say where the report goes: "screener report --output=report.html", or --format=csv|json.');
   }
   const { db } = await currentWorkspace(config);
-  const report = readReport(db, flags['campaign']?.at(-1) ?? null, Date.now());
+  const name = flags['campaign']?.at(-1);
+  const report = readReport(db, name === undefined ? null : requireCampaign(db, name).name, Date.now());
   if (config.values.dry_run && path !== undefined) {
     say(`Would write ${path}.`);
     return 0;

@@ -1,5 +1,7 @@
 import { existsSync } from 'node:fs';
 import { type Locks, readLocks } from '../../session/locks';
+import { type CampaignOverview, campaignOverviews } from '../../store/campaigns/overview';
+import { Standings } from '../../store/campaigns/standing';
 import {
   databasePath,
   inspectWorkspace,
@@ -22,6 +24,8 @@ export class Feed {
   board: Board;
   locks: Locks = { all: false, ids: new Set() };
   notices: readonly Notice[] = [];
+  campaigns: readonly CampaignOverview[] = [];
+  private standings: { reader: Standings; texts: Map<string, string> } | undefined;
   private problem: string | undefined;
   private refreshing = false;
   private surveyedAt = -Infinity;
@@ -55,12 +59,33 @@ export class Feed {
     }
   }
 
+  /** Why a queued session is not running. It is worked out only for the rows on the screen. */
+  whyQueued(id: string): string {
+    this.standings ??= { reader: new Standings(this.workspace, Date.now()), texts: new Map() };
+    const { reader, texts } = this.standings;
+    try {
+      if (!texts.has(id))
+        texts.set(
+          id,
+          reader
+            .of(id)
+            ?.obstacles.map(({ text }) => text)
+            .join('; ') ?? 'it is being started',
+        );
+    } catch (error) {
+      texts.set(id, explainError(error));
+    }
+    return texts.get(id) ?? '';
+  }
+
   private survey(): void {
     this.surveyedAt = performance.now();
     const { path } = this.workspace.db;
     if (path !== ':memory:' && !existsSync(path)) throw new Error(`${path} is gone`);
     this.locks = readLocks(this.workspace.logdir);
-    this.notices = readNotices(this.workspace, this.locks, this.problem);
+    this.campaigns = campaignOverviews(this.workspace.db, Date.now());
+    this.standings = undefined;
+    this.notices = readNotices(this.workspace, this.locks, this.campaigns, this.problem);
     if (this.refreshing) return;
     this.refreshing = true;
     void refresh(this.workspace)

@@ -1,4 +1,5 @@
 import type { Locks } from '../../session/locks';
+import type { CampaignOverview } from '../../store/campaigns/overview';
 import { foreignHost } from '../../store/host';
 import { countUndelivered } from '../../store/outbox';
 import type { Workspace } from '../../store/workspace';
@@ -11,9 +12,17 @@ export interface Notice {
   grave: boolean;
 }
 
-export function readNotices(workspace: Workspace, locks: Locks, problem: string | undefined): Notice[] {
+export function readNotices(
+  workspace: Workspace,
+  locks: Locks,
+  campaigns: readonly CampaignOverview[],
+  problem: string | undefined,
+): Notice[] {
   const notices: Notice[] = [];
   if (problem) notices.push({ label: 'HELD UP', text: problem, grave: true });
+  for (const { name, state, reason } of campaigns) {
+    if (state === 'halted') notices.push({ label: 'BREAKER', text: `${name}: ${reason}`, grave: true });
+  }
   if (locks.all) notices.push({ label: 'LOCKED', text: 'all gates and admissions', grave: false });
   else if (locks.ids.size > 0) {
     const text = locks.ids.size > 2 ? plural(locks.ids.size, 'session') : [...locks.ids].join(', ');

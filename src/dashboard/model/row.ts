@@ -9,6 +9,10 @@ export interface Row extends RowOrigin {
   words: string;
   /** The id with its numbers padded, so that vm2 sorts before vm10. */
   sortId: string;
+  /** In the table's present order. */
+  sortValue: number | string;
+  /** A newer row has taken its place, or its session is forgotten. */
+  gone: boolean;
 }
 
 export function rowOf(session: StoredSession, origin: RowOrigin, before?: Row): Row {
@@ -19,6 +23,8 @@ export function rowOf(session: StoredSession, origin: RowOrigin, before?: Row): 
     session,
     columns,
     campaign,
+    sortValue: 0,
+    gone: false,
     words: `${texts.join('\n')}\n${Object.values(columns).join('\n')}`.toLowerCase(),
     sortId: before?.sortId ?? id.toLowerCase().replace(/\d+/g, (digits) => digits.padStart(12, '0')),
   };

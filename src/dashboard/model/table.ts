@@ -1,7 +1,7 @@
 import { UserError } from '../../system/errors';
 import type { Board } from './board';
 import { parseFilter } from './filter';
-import { type Order, SORT_KEYS, type SortKey, sortRows } from './order';
+import { type Order, SORT_KEYS, type SortKey, sortedWith } from './order';
 import type { Row } from './row';
 
 /** What the table shows, and the cursor and the marks. Both are ids, so they stay on their sessions as rows move. */
@@ -28,7 +28,11 @@ export class Table {
   rebuild(board = this.board): void {
     this.board = board;
     for (const id of this.marks) if (!board.rows.has(id)) this.marks.delete(id);
-    this.sorted = sortRows([...board.rows.values()], this.order, Date.now());
+    this.sorted = sortedWith(
+      this.sorted.filter(({ gone }) => !gone),
+      board.takeFresh(),
+      this.order,
+    );
     this.applyFilter();
   }
 
@@ -43,7 +47,8 @@ export class Table {
   /** The key that it is sorted by already turns the order around. */
   sortBy(key: SortKey): void {
     this.order = { key, reversed: key === this.order.key && !this.order.reversed };
-    this.rebuild();
+    this.sorted = sortedWith([], this.sorted, this.order);
+    this.applyFilter();
     this.moveTo(0);
   }
 

@@ -4,13 +4,13 @@ import type { Database } from '../../store/database';
 import type { HistoryEntry } from '../../store/history';
 import { type StoredSession, selectSessions } from '../../store/sessions';
 import { criticalTimeOf } from '../figures';
-import { type RowOrigin, selectOrigins } from '../origins';
+import { IN_CAMPAIGN, type RowOrigin, selectOrigins } from '../origins';
 import { inSnapshot } from '../snapshot';
-import { downtimeSeconds, percentile } from './downtime';
+import { type Downtime, downtimeOf, percentile } from './downtime';
 import { type Stretch, secondsIn, stretchesOf } from './timeline';
 
 /** One resource over all its attempts. Times are milliseconds since the epoch. */
-export interface Resource extends RowOrigin {
+export interface Resource extends RowOrigin, Downtime {
   id: string;
   title: string;
   state: State;
@@ -25,7 +25,6 @@ export interface Resource extends RowOrigin {
   queuedSeconds: number;
   runningSeconds: number;
   gateSeconds: number;
-  downtimeSeconds: number | null;
   inCriticalSection: boolean;
   bytes: number | null;
   stretches: readonly Stretch[];
@@ -67,7 +66,7 @@ type Entry = Pick<HistoryEntry, 'id' | 'at' | 'event' | 'state'>;
 
 /** Purged sessions are part of it: they were migrated too. */
 export function readReport(db: Database, campaign: string | null, at: number): Report {
-  const [where, ...parameters] = campaign === null ? ['1'] : ['0'];
+  const [where, ...parameters] = campaign === null ? ['1'] : [IN_CAMPAIGN, campaign];
   const chosen = `session_id IN (SELECT id FROM sessions WHERE ${where})`;
   const resources = inSnapshot(db, () => {
     const origins = selectOrigins(db, where, ...parameters);
@@ -127,7 +126,7 @@ function resourceOf(
   }));
   if (isLive(session) || (ended && attempts.length === 0)) {
     runs.push({
-      leftDown: false,
+      leftDown: inCriticalSection(session),
       criticalTime: criticalTimeOf(session, ended?.endedAt ?? now),
       metrics: session.metrics,
     });
@@ -148,7 +147,7 @@ function resourceOf(
     queuedSeconds: secondsIn(stretches, (state) => state === 'queued'),
     runningSeconds: secondsIn(stretches, (state) => state === 'running'),
     gateSeconds: secondsIn(stretches, isGateMode),
-    downtimeSeconds: downtimeSeconds(runs.map((run) => ({ ...run, reported: run.metrics['downtime_seconds'] }))),
+    ...downtimeOf(runs.map((run) => ({ ...run, reported: run.metrics['downtime_seconds'] }))),
     inCriticalSection: inCriticalSection(session),
     bytes: runs.findLast(({ metrics }) => metrics['bytes'] !== undefined)?.metrics['bytes'] ?? null,
     stretches,

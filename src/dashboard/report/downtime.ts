@@ -4,23 +4,36 @@ export interface AttemptDowntime {
   criticalTime: number;
   /** Its own `downtime_seconds`. */
   reported: number | undefined;
-  /** It ended as critical. */
+  /** It ended inside a critical section, or is in one now. */
   leftDown: boolean;
 }
 
+export interface Downtime {
+  /** `null` when there was none. */
+  downtimeSeconds: number | null;
+  /** The end of a downtime is not on record, so it was this long at least. */
+  downtimeIsMinimum: boolean;
+}
+
 /**
- * Seconds over all attempts; `null` when there was no downtime. The job's own figure wins. When it mends what
- * earlier attempts left down it counts from their stop, so their time is not added again.
+ * Over all attempts. The job's own figure wins. When it mends what earlier attempts left down it counts
+ * from their stop, so their time is not added again.
  */
-export function downtimeSeconds(attempts: readonly AttemptDowntime[]): number | null {
-  if (!attempts.some(({ criticalTime, reported }) => criticalTime > 0 || reported !== undefined)) return null;
-  let total = 0;
-  let open = 0;
+export function downtimeOf(attempts: readonly AttemptDowntime[]): Downtime {
+  let [total, open] = [0, 0];
+  let [any, isOpen, hasGap] = [false, false, false];
   for (const { criticalTime, reported, leftDown } of attempts) {
+    if (reported === undefined && criticalTime === 0 && !leftDown) continue;
+    any = true;
+    hasGap ||= isOpen && reported === undefined && !leftDown;
     open = reported ?? open + criticalTime / 1000;
-    if (reported !== undefined || (!leftDown && criticalTime > 0)) [total, open] = [total + open, 0];
+    if (reported !== undefined || !leftDown) [total, open] = [total + open, 0];
+    isOpen = leftDown;
   }
-  return Math.round((total + open) * 1000) / 1000;
+  return {
+    downtimeSeconds: any ? Math.round((total + open) * 1000) / 1000 : null,
+    downtimeIsMinimum: isOpen || hasGap,
+  };
 }
 
 /** By nearest rank, so it is a value that occurred. */

@@ -1,6 +1,7 @@
 import { readLocks } from '../../session/locks';
 import { inCriticalSection, isLive } from '../../session/session';
 import { END_STATES, GATE_MODES, LIVE_STATES, STATES } from '../../session/states';
+import { type CampaignOverview, campaignOverviews } from '../../store/campaigns/overview';
 import { countUndelivered } from '../../store/outbox';
 import { sessionsIn } from '../../store/sessions';
 import type { Workspace } from '../../store/workspace';
@@ -34,6 +35,13 @@ function families(workspace: Workspace, heldUp: boolean, now: number): Family[] 
   const { summary, resources } = readReport(db, null, now);
   const watched = sessionsIn(db, [...LIVE_STATES, 'critical']);
   const down = watched.filter(inCriticalSection);
+  const campaigns = campaignOverviews(db, now);
+  const perCampaign = (name: string, help: string, value: (campaign: CampaignOverview) => number | null): Family =>
+    gauge(
+      `campaign_${name}`,
+      help,
+      campaigns.filter((each) => value(each) !== null).map((each) => [value(each) ?? 0, { campaign: each.name }]),
+    );
   const locks = readLocks(logdir);
   const attempts = new Map(db.tuples<[string, number]>('SELECT state, count(*) FROM attempts GROUP BY state'));
   // A downtime that still grows would move between buckets.
@@ -75,6 +83,20 @@ function families(workspace: Workspace, heldUp: boolean, now: number): Family[] 
         [downtimes.length, {}, '_count'],
       ],
     },
+    gauge(
+      'campaign_sessions',
+      'The rows of each campaign by state.',
+      campaigns.flatMap(({ name, counts }) =>
+        STATES.map((state): Sample => [counts[state], { campaign: name, state }]),
+      ),
+    ),
+    perCampaign('paused', '1 while an operator has paused it.', ({ state }) => Number(state === 'paused')),
+    perCampaign('halted', '1 while its breaker has tripped.', ({ state }) => Number(state === 'halted')),
+    perCampaign(
+      'left_seconds',
+      'The estimated time to its end, where there is an estimate.',
+      ({ secondsLeft }) => secondsLeft,
+    ),
     gauge('moved_bytes', 'The bytes that the jobs have reported.', summary.bytes),
     gauge('locked', '1 while the lock on all sessions is set.', Number(locks.all)),
     gauge('locked_sessions', 'Ids with a lock of their own.', locks.ids.size),

@@ -80,7 +80,7 @@ function figures({ summary, resources }: Report): (Markup | false)[] {
     downtime.count > 0 &&
       figure(
         'Longest downtime',
-        seconds(downtime.maxSeconds),
+        `${resources.some(({ downtimeIsMinimum }) => downtimeIsMinimum) ? '≥ ' : ''}${seconds(downtime.maxSeconds)}`,
         `${seconds(downtime.totalSeconds)} in all, over ${plural(downtime.count, 'session')}`,
       ),
     summary.bytes > 0 && figure('Data', formatBytes(summary.bytes), ''),

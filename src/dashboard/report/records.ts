@@ -24,6 +24,7 @@ const FIELDS: Readonly<Record<string, (resource: Resource) => Value>> = {
   runningSeconds: ({ runningSeconds }) => runningSeconds,
   gateSeconds: ({ gateSeconds }) => gateSeconds,
   downtimeSeconds: ({ downtimeSeconds }) => downtimeSeconds,
+  downtimeIsMinimum: ({ downtimeIsMinimum }) => downtimeIsMinimum,
   inCriticalSection: ({ inCriticalSection }) => inCriticalSection,
   bytes: ({ bytes }) => bytes,
 };

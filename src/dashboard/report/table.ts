@@ -14,7 +14,8 @@ interface Column {
   title: string;
   /** Of a column that is sorted by number. */
   value?: (resource: Resource) => number | null;
-  kind?: 'number';
+  /** `listed` is a column of the job list. */
+  kind?: 'number' | 'listed';
   cell(resource: Resource): Markup | string | number | null;
 }
 
@@ -54,9 +55,10 @@ function strip({ stretches }: Resource, { from, to }: Period): Markup {
 
 function columnsOf({ resources, columnNames, campaign }: Report, period: Period): Column[] {
   const any = (test: (resource: Resource) => unknown): boolean => resources.some(test);
+  const listed = columnNames.filter((name) => any((resource) => ![resource.id, ''].includes(cellOf(resource, name))));
   const columns: (Column | false)[] = [
     { title: 'Id', cell: ({ id }) => id },
-    any(({ id, title }) => title !== id) && { title: 'Title', cell: ({ title }) => title },
+    any(({ id, title }) => title !== id) && { title: 'Title', cell: ({ id, title }) => (title === id ? null : title) },
     campaign === null &&
       any((resource) => resource.campaign) && { title: 'Campaign', cell: (resource) => resource.campaign },
     {
@@ -74,10 +76,16 @@ function columnsOf({ resources, columnNames, campaign }: Report, period: Period)
     ),
     amount('Duration', ({ durationSeconds }) => durationSeconds, formatDuration),
     amount('At gates', ({ gateSeconds }) => gateSeconds || null, formatDuration),
-    amount('Downtime', ({ downtimeSeconds }) => downtimeSeconds, formatDuration),
+    {
+      title: 'Downtime',
+      kind: 'number',
+      value: ({ downtimeSeconds }) => downtimeSeconds,
+      cell: ({ downtimeSeconds: seconds, downtimeIsMinimum }) =>
+        seconds === null ? null : `${downtimeIsMinimum ? '≥ ' : ''}${formatDuration(seconds)}`,
+    },
     any(({ bytes }) => bytes !== null) && amount('Data', ({ bytes }) => bytes, formatBytes),
     { title: 'Cause', cell: ({ cause, exitCode }) => cause ?? (exitCode ? `exit ${exitCode}` : null) },
-    ...columnNames.map((name): Column => ({ title: name, cell: (resource) => cellOf(resource, name) })),
+    ...listed.map((name): Column => ({ title: name, kind: 'listed', cell: (resource) => cellOf(resource, name) })),
   ];
   return columns.filter((column) => column !== false);
 }
@@ -85,10 +93,8 @@ function columnsOf({ resources, columnNames, campaign }: Report, period: Period)
 /** What went wrong comes first. */
 export function resourceTable(report: Report, period: Period): Markup {
   const columns = columnsOf(report, period);
-  const own = columns.length - report.columnNames.length;
   const headings = columns.map(
-    ({ title, kind }, index) =>
-      html`<th scope="col" class="${kind ?? ''}${index >= own && ' listed'}"><button type="button">${title}</button></th>`,
+    ({ title, kind }) => html`<th scope="col" class="${kind ?? ''}"><button type="button">${title}</button></th>`,
   );
   const rows = report.resources
     .toSorted((a, b) => urgency(a) - urgency(b))

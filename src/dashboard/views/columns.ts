@@ -141,14 +141,15 @@ function downColumn(now: number): Column {
   };
 }
 
-function remarkColumn(width: number, { locks }: Feed): Column {
+function remarkColumn(width: number, feed: Feed): Column {
   return {
     title: 'INFO / CAUSE',
     width,
     cell: ({ session }) => {
-      const lock = locks.ids.has(session.id) ? 'locked '.slice(0, width) : '';
+      const lock = feed.locks.ids.has(session.id) ? 'locked '.slice(0, width) : '';
       const failed = isErrorState(session.state);
-      const said = failed ? remarkOf(session) : withoutProgress(remarkOf(session));
+      const remark = session.state === 'queued' ? feed.whyQueued(session.id) : remarkOf(session);
+      const said = failed ? remark : withoutProgress(remark);
       const text = hasEnded(session) && !failed && session.exitCode !== 0 ? 'cleared' : said;
       return [
         { text: lock, tone: 'attention', bold: true },

@@ -1,4 +1,4 @@
-import type { Plan } from '../actions';
+import type { Plan } from '../actions/plan';
 import { COMMANDS } from '../commands';
 import { onKey } from '../keys';
 import { GLYPHS, type Tone } from '../look';

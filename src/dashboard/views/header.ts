@@ -5,6 +5,7 @@ import { GLYPHS, STATE_TONES, STATES_BY_URGENCY, type Tone } from '../look';
 import { type Canvas, type Line, lineWidth } from '../screen/canvas';
 import { shorten } from '../screen/text';
 import type { Dashboard } from '../state';
+import { campaignLines } from './campaigns';
 
 /** Returns how many lines it took. */
 export function drawHeader(canvas: Canvas, dashboard: Dashboard, now: number): number {
@@ -15,10 +16,11 @@ export function drawHeader(canvas: Canvas, dashboard: Dashboard, now: number): n
       { text: ` ${shorten(text, canvas.width - label.length - 5)}`, tone: grave ? 'bad' : 'attention' },
     ],
   );
-  const lines = [...flow(counts(dashboard), canvas.width), ...flow(notices, canvas.width)].slice(
-    0,
-    Math.floor(canvas.height / 2) - 1,
-  );
+  const lines = [
+    ...flow(counts(dashboard), canvas.width),
+    ...flow(notices, canvas.width),
+    ...campaignLines(dashboard, canvas.width, Math.max(2, Math.floor(canvas.height / 8)), now),
+  ].slice(0, Math.floor(canvas.height / 2) - 1);
   lines.forEach((line, index) => {
     canvas.write(0, index + 1, line);
   });

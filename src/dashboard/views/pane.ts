@@ -49,7 +49,14 @@ function drawDivider(canvas: Canvas, y: number, dashboard: Dashboard, { session 
   canvas.writeApart(y, [...name, { text: about && room > 3 ? `${shorten(about, room)} ` : '' }], right);
 }
 
-function outputLines({ preview: { output } }: Dashboard, { session }: Row, width: number, height: number): Line[] {
+function outputLines(
+  { feed, preview: { output } }: Dashboard,
+  { session }: Row,
+  width: number,
+  height: number,
+): Line[] {
+  if (session.state === 'queued')
+    return wrapped(`queued: ${feed.whyQueued(session.id)}`, width, true).map((text) => [{ text }]);
   // The table has room only for the start of a cause.
   const cause = isErrorState(session.state) ? wrapped(`${session.state}: ${remarkOf(session)}`, width, true) : [];
   const head = cause.slice(0, Math.min(3, height - 1)).map((text): Line => [{ text, tone: 'bad', bold: true }]);

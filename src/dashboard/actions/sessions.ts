@@ -1,31 +1,15 @@
-import { hasEnded, inCriticalSection, type Session } from '../session/session';
-import { type GateMode, isErrorState } from '../session/states';
-import { findSession } from '../store/sessions';
-import type { Workspace } from '../store/workspace';
-import { clearSessions } from '../supervisor/operations/clear';
-import { killSessions } from '../supervisor/operations/kill';
-import { setLock } from '../supervisor/operations/lock';
-import { release } from '../supervisor/operations/release';
-import { plural } from '../system/text';
-import type { Feed } from './model/feed';
-
-/** Who is at the keys, and what only the command line knows how to do for them. */
-export interface Operator {
-  user: string;
-  dryRun: boolean;
-  restart(workspace: Workspace, ids: readonly string[]): string[];
-  /** Notes the equivalent command in the command log. */
-  note(words: readonly string[]): void;
-}
-
-/** An action with its ids fixed. What has a `question` waits for a yes. */
-export interface Plan {
-  /** Such as `Kill 3 sessions`. */
-  title: string;
-  question: { names: readonly string[]; warnings: readonly string[] } | undefined;
-  /** Returns what to tell the user. */
-  carryOut(workspace: Workspace, operator: Operator): string;
-}
+import { hasEnded, inCriticalSection, type Session } from '../../session/session';
+import { type GateMode, isErrorState } from '../../session/states';
+import { findSession } from '../../store/sessions';
+import type { Workspace } from '../../store/workspace';
+import { retryRows } from '../../supervisor/operations/campaign-control';
+import { clearSessions } from '../../supervisor/operations/clear';
+import { killSessions } from '../../supervisor/operations/kill';
+import { release } from '../../supervisor/operations/release';
+import { plural } from '../../system/text';
+import type { Feed } from '../model/feed';
+import { selectOrigins } from '../origins';
+import { named, type Operator, type Plan } from './plan';
 
 export interface SessionAction {
   verb: string;
@@ -88,6 +72,23 @@ export const RESTART: SessionAction = {
   },
 };
 
+export const REQUEUE: SessionAction = {
+  ...RESTART,
+  verb: 'Requeue',
+  past: 'Queued',
+  warnings: () => ["They start again as their campaign's limits and windows allow."],
+  apply: (workspace, { user, note }, sessions) => {
+    const origins = [
+      ...selectOrigins(workspace.db, 'id IN (SELECT value FROM json_each(?))', JSON.stringify(idsOf(sessions))),
+    ];
+    return [...new Set(origins.map(([, { campaign }]) => campaign))].flatMap((name) => {
+      const ids = origins.filter(([, { campaign }]) => campaign === name).map(([id]) => id);
+      note(['campaign', 'retry', name, ...ids]);
+      return retryRows(workspace, user, name, ids);
+    });
+  },
+};
+
 export const KILL: SessionAction = {
   verb: 'Kill',
   past: 'Killing',
@@ -116,10 +117,6 @@ export const CLEAR: SessionAction = {
     return clearSessions(workspace, user, idsOf(sessions));
   },
 };
-
-function named(ids: readonly string[]): string {
-  return ids.length === 1 ? (ids[0] ?? '') : plural(ids.length, 'session');
-}
 
 /** A text when there is nothing to do. `shown` are the sessions as the screen had them. */
 export function planFor(action: SessionAction, shown: readonly Session[], feed: Feed): Plan | string {
@@ -157,20 +154,4 @@ function isAsShown(action: SessionAction, shown: Session, now: Session | undefin
   if (!now || !action.suits(now) || (inCriticalSection(now) && !inCriticalSection(shown))) return false;
   if (action === KILL) return shown.state === 'queued' || now.attempt === shown.attempt;
   return now.attempt === shown.attempt && now.since === shown.since;
-}
-
-/** Locks these ids, or unlocks them if they all are locked. Without ids it is the lock on everything. */
-export function planLock({ locks }: Feed, ids?: readonly string[]): Plan {
-  const lock = !(ids ? ids.every((id) => locks.ids.has(id)) : locks.all);
-  return {
-    title: `${lock ? 'Lock' : 'Unlock'} ${ids ? plural(ids.length, 'session') : 'all sessions'}`,
-    question: lock ? undefined : { names: ids ?? [], warnings: ['Cut-overs that the lock holds go ahead.'] },
-    carryOut: (workspace, { user, note }) => {
-      for (const id of ids ?? [undefined]) {
-        note([lock ? 'lock' : 'unlock', ...(id === undefined ? [] : [id])]);
-        setLock(workspace, user, lock, id);
-      }
-      return `${lock ? 'Locked' : 'Unlocked'} ${ids ? named(ids) : 'all sessions'}.`;
-    },
-  };
 }
