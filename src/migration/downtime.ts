@@ -3,8 +3,13 @@ import type { Job } from './job';
 import type { Entry } from './journal';
 
 export function announceDowntime({ output, values }: Pick<Job, 'output' | 'values'>): void {
-  if (!values.dry_run) output.marker('SCREENER_CRITICAL=1');
+  if (values.dry_run) return;
+  output.marker('SCREENER_CRITICAL=1');
+  process.off('SIGTSTP', ignore).on('SIGTSTP', ignore);
 }
+
+/** Ctrl-Z would leave the customer down for as long as nobody notices. */
+function ignore(): void {}
 
 /** Opens the critical section. The journal comes first: when it cannot be written, nothing is stopped. */
 export function beginDowntime(job: Job, change: Partial<Entry>): void {
@@ -20,6 +25,7 @@ export function endDowntime(job: Job, change: Partial<Entry>): void {
   try {
     journal.update({ ...change, downSince: null, downtimeSeconds: seconds });
   } finally {
+    process.off('SIGTSTP', ignore);
     if (!job.values.dry_run) {
       output.marker('SCREENER_CRITICAL=0');
       output.marker(`SCREENER_METRIC downtime_seconds=${seconds}`);

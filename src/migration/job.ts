@@ -23,6 +23,8 @@ export interface Job extends Frame {
   engine: Engine;
   /** When the engine last made progress, on the clock of `performance.now()`. */
   pulse: { at: number };
+  /** The site on which this process has started the workload. */
+  startedOn: Site | undefined;
 }
 
 export async function createJob(
@@ -66,7 +68,7 @@ export async function createJob(
   });
   const engine = await (await route.definition.load()).createEngine(context);
   checkSteps(engine, route.definition);
-  return { ...frame, values, readOnly, route, journal, leftovers, context, engine, pulse };
+  return { ...frame, values, readOnly, route, journal, leftovers, context, engine, pulse, startedOn: undefined };
 }
 
 /** From here on the journal and the resource's own log are written. */

@@ -1,6 +1,6 @@
 import { errorMessage, UsageError, UserError } from '../system/errors';
 import { orient } from './direction';
-import { resync } from './disaster';
+import { resync } from './resync';
 import { announceDowntime } from './downtime';
 import { takeName } from './exclusive';
 import { asSentence, EXIT, exitCodeOf } from './exits';

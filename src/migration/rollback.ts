@@ -2,6 +2,7 @@ import type { Way } from '../engines/engine';
 import { errorMessage, UserError } from '../system/errors';
 import { endDowntime } from './downtime';
 import { asSentence, EXIT, exitCodeOf } from './exits';
+import { runHook } from './hooks';
 import { can, type Job, reverse, wayOf } from './job';
 import { askStatus, isWritable, proveSwitched } from './roles';
 import type { Stage } from './stage';
@@ -55,7 +56,7 @@ export async function resumeRollback(job: Job): Promise<void> {
   endDowntime(job, { stage: 'replicating' });
 }
 
-export function stillDown(why: string): UserError {
+function stillDown(why: string): UserError {
   return new UserError(
     `${why} The workload is down or unwell; mend the cause and run the same command.`,
     EXIT.critical,
@@ -93,9 +94,11 @@ async function carryBack(job: Job, way: Way): Promise<void> {
   const back = reverse(way);
   // A new side that has lost its role or its disk has nothing that may replace the old copy.
   if (job.journal.entry.stage === 'starting') await proveSwitched(job, way);
+  // A workload that is known to have started must be known to have stopped, or it might run on both sides.
+  if (job.startedOn === way.to) await runHook(job, 'stop_cmd', way.to);
+  else await repeatStopHook(job, way.to);
   job.journal.update({ stage: 'carrying-back' });
   try {
-    await repeatStopHook(job, way.to);
     await stopByEngine(job, way.to);
     await step(job, 'prepare', () => engine.prepare(back));
     await step(job, 'the last sync', () => engine.finalSync(back));

@@ -27,6 +27,7 @@ export async function repeatStopHook(job: Job, site: Site): Promise<void> {
 export async function startWorkload(job: Job, site: Site): Promise<void> {
   await changingStep(job, 'starting the workload', () => job.engine.startWorkload?.(site));
   await runHook(job, 'start_cmd', site);
+  job.startedOn = site;
   await checkHealth(job, site);
 }
 

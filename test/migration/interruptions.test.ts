@@ -111,3 +111,16 @@ scenario('a target that has lost its data since it started is not carried back',
   expect((await expectEnd(football, 199)).stderr).toContain('should be the primary, but is absent');
   expect(football.points).not.toContain('before finalSync source');
 });
+
+scenario('a started target that cannot be stopped stays primary; one that never started need not stop', async (rig) => {
+  const unstarted = { 'before start_cmd target': 'fail', 'before stop_cmd target': 'fail' };
+  await expectEnd(rig.football(['migrate'], unstarted), 198);
+  await rig.expectServing('source');
+  await expectEnd(rig.football(['migrate'], { 'before health_cmd target': 'fail', 'before stop_cmd target': 'fail' }), 199);
+  await rig.expectServing('target');
+});
+
+scenario('Ctrl-Z does not suspend the downtime', async (rig) => {
+  const suspend = (football) => void football.child.kill('SIGTSTP');
+  await expectEnd(rig.football(['migrate'], { 'before verify target': suspend }), 0);
+});
