@@ -60,4 +60,3 @@ export async function failOverByForce(job: Job): Promise<void> {
     }),
   );
 }
-

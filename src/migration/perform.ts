@@ -1,6 +1,5 @@
 import { errorMessage, UsageError, UserError } from '../system/errors';
 import { orient } from './direction';
-import { resync } from './resync';
 import { announceDowntime } from './downtime';
 import { takeName } from './exclusive';
 import { asSentence, EXIT, exitCodeOf } from './exits';
@@ -9,6 +8,7 @@ import { createJob, type Job } from './job';
 import { play } from './playbook';
 import { checkAbilities } from './preflight';
 import { readJournalOf, resolveRequest } from './request';
+import { resync } from './resync';
 import { findSite } from './route';
 import { STAGES, serviceAt } from './stage';
 import { isDown, step } from './step';

@@ -20,7 +20,12 @@ const playbookVariables = {
   start_cmd: { help: 'Shell command that starts the workload on $site.', default: '', parse: asText },
   health_cmd: { help: 'Shell command that succeeds when the workload on $site is well.', default: '', parse: asText },
   cleanup: { help: 'Let migrate remove the old copy at the end.', default: '0', parse: asFlag, explicit: true },
-  force: { help: 'Let failover or failback go on without the side that has gone, losing writes.', default: '0', parse: asFlag, explicit: true },
+  force: {
+    help: 'Let failover or failback go on without the side that has gone, losing writes.',
+    default: '0',
+    parse: asFlag,
+    explicit: true,
+  },
   enable_startup_waiting: { help: 'Wait at a gate before the first step.', default: '0', parse: asFlag },
   enable_migrate_waiting: { help: 'Wait at a gate before the cut-over.', default: '0', parse: asFlag },
   enable_cleanup_delayed: { help: 'Wait wait_before_cleanup minutes before the cleanup.', default: '0', parse: asFlag },

@@ -116,7 +116,10 @@ scenario('a started target that cannot be stopped stays primary; one that never 
   const unstarted = { 'before start_cmd target': 'fail', 'before stop_cmd target': 'fail' };
   await expectEnd(rig.football(['migrate'], unstarted), 198);
   await rig.expectServing('source');
-  await expectEnd(rig.football(['migrate'], { 'before health_cmd target': 'fail', 'before stop_cmd target': 'fail' }), 199);
+  await expectEnd(
+    rig.football(['migrate'], { 'before health_cmd target': 'fail', 'before stop_cmd target': 'fail' }),
+    199,
+  );
   await rig.expectServing('target');
 });
 

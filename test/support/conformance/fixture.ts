@@ -15,7 +15,7 @@ export interface Fixture {
   thorough?: boolean;
   /** Points to leave out, for a costly engine. They read like `before check target` or `after stop_cmd source`. */
   skip?: RegExp;
-  /** Milliseconds for one test; by default jest's. */
+  /** Milliseconds for one test. The default leaves room for some thirty runs of football on a loaded machine. */
   timeout?: number;
 }
 

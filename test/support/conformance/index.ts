@@ -19,10 +19,11 @@ export function describeConformance(title: string, fixture: Fixture) {
   const definition = builtInEngines.find(({ name }) => name === fixture.engine) ?? require(fixture.engine);
   const reversible = definition.abilities?.includes('failback') ?? false;
   const wanted = (point) => !fixture.skip?.test(point) && (fixture.controlsWorkload || !point.includes('Workload'));
+  const { timeout = 480_000 } = fixture;
   const batches = (items) => (fixture.thorough ? items.map((item) => [item]) : [items]);
 
   function scenario(name, run: (rig: Rig) => Promise<void>) {
-    test.concurrent(name, async () => withRig(fixture.engine, await fixture.create(), run), fixture.timeout);
+    test.concurrent(name, async () => withRig(fixture.engine, await fixture.create(), run), timeout);
   }
 
   describe(`conformance of ${title}`, () => {
