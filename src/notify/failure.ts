@@ -15,7 +15,13 @@ export function recordFailure(db: Database, lane: Lane, entries: readonly LaneEn
   const { permanent, retryAfter } = Object(thrown) as { permanent?: unknown; retryAfter?: unknown };
   if (permanent === true) return recordRefused(db, entries, error, now);
   const settings = parseValues(notifyVariables, readContext(db, first.contextId).settings);
-  const asked = Number(retryAfter) || 0;
-  const retryAt = now + retryPause(now - (first.failingSince ?? now), lane.urgent === 1, settings, asked);
-  recordSetback(db, lane, entries, { error, now, retryAt, hopelessSince: now - settings.notify_give_up * 1000 });
+  const after = (failingFor: number): number =>
+    now + retryPause(failingFor, lane.urgent === 1, settings, Number(retryAfter) || 0);
+  recordSetback(db, lane, entries, {
+    error,
+    now,
+    retryAt: after(now - (first.failingSince ?? now)),
+    firstRetryAt: after(0),
+    hopelessSince: now - settings.notify_give_up * 1000,
+  });
 }

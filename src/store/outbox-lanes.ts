@@ -98,18 +98,24 @@ export interface Setback {
   error: string;
   now: number;
   retryAt: number;
+  /** For the entries that have not been failing until now. */
+  firstRetryAt: number;
   /** Entries that have been failing since then are given up. */
   hopelessSince: number;
 }
 
-/** The whole lane pauses: a recipient that is down gets one try, not one for each message. */
+/**
+ * The whole lane pauses: a recipient that is down gets one try, not one for each message. Only an entry
+ * from another call still gets its first try, because that call's settings may work.
+ */
 export function recordSetback(db: Database, lane: Lane, entries: readonly LaneEntry[], setback: Setback): void {
-  const { error, now, retryAt, hopelessSince } = setback;
+  const { error, now, retryAt, firstRetryAt, hopelessSince } = setback;
   db.run(`UPDATE outbox SET state = 'pending', tries = tries + 1 WHERE ${CHOSEN}`, serialsOf(entries));
   db.run(
-    `UPDATE outbox SET at = :retryAt, error = :error, failing_since = ifnull(failing_since, :now)
-     WHERE state = 'pending' AND ${IN_LANE}`,
-    named(lane, { error, now, retryAt }),
+    `UPDATE outbox SET at = iif(failing_since IS NULL, :firstRetryAt, :retryAt), error = :error,
+       failing_since = ifnull(failing_since, :now)
+     WHERE state = 'pending' AND ${IN_LANE} AND (tries > 0 OR context_id = :contextId)`,
+    named(lane, { error, now, retryAt, firstRetryAt, contextId: entries[0]?.contextId }),
   );
   db.run(
     `UPDATE outbox SET state = 'failed', at = :now
