@@ -59,7 +59,7 @@ export async function probe(tree: Tree): Promise<Probe> {
     writable: access === 'writable',
     fileSystem,
     freeBytes: Number(blocks) * Number(blockSize),
-    freeInodes: inodes === '0' ? Number.POSITIVE_INFINITY : Number(freeInodes),
+    freeInodes: inodes === '0' || Number(freeInodes) < 0 ? Number.POSITIVE_INFINITY : Number(freeInodes),
     lineage: directories.map((directory) => `${machine} ${directory}`),
   };
 }
