@@ -11,6 +11,7 @@ import {
 } from 'node:fs';
 import type { SessionSettings } from '../session/variables';
 import { errorCode, errorMessage, UsageError, UserError } from '../system/errors';
+import { makeFolder } from '../system/make-folder';
 import { Database } from './database';
 import { catchUpOnLegacy, expectsLegacy, searchLegacy } from './legacy/catch-up';
 import { findLogs } from './legacy/find-logs';
@@ -47,7 +48,7 @@ export function openWorkspace(settings: WorkspaceSettings): Workspace {
 function connect(settings: WorkspaceSettings): Workspace {
   const logdir = settings.screener_logdir;
   try {
-    mkdirSync(`${logdir}/running`, { recursive: true });
+    makeFolder(`${logdir}/running`);
     for (const folder of [logdir, `${logdir}/running`]) accessSync(folder, constants.W_OK);
     placeStateDir(logdir, settings.screener_state_dir);
     mkdirSync(`${stateDirOf(logdir)}/spool`, { recursive: true, mode: 0o700 });
@@ -99,7 +100,7 @@ function placeStateDir(logdir: string, elsewhere: string): void {
 }
 
 function linkStateDir(link: string, elsewhere: string): void {
-  mkdirSync(elsewhere, { recursive: true, mode: 0o700 });
+  makeFolder(elsewhere, 0o700);
   if (readdirSync(elsewhere).length > 0 && !existsSync(link)) {
     throw new UsageError(`screener_state_dir ${elsewhere} is not empty. Each logdir needs a folder of its own.`);
   }

@@ -59,6 +59,7 @@ test.concurrent('a dry run reads stdin, takes variables among the conditions, an
 test.concurrent.each([
   ['a;touch ran\nb;cd /; ls', [], 'jobs.csv, line 3: the row has 3 cells'],
   ['a;touch ran', ['--resuorce==a'], 'jobs.csv has no column "resuorce". Did you mean "resource"?'],
+  ['a;touch ran', ['--logdir=/proc/logs'], 'The logdir /proc/logs cannot be written'],
   ['a;touch ran', ['--resource=a'], 'A condition on a column is written --name==text.'],
 ])('refuses %j with %j in one line, and starts nothing', async (rows, conditions, message) => {
   const lab = screenerLab();
