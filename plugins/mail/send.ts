@@ -39,9 +39,8 @@ function readText(path: string): string {
 
 function decode(bytes: Buffer): string {
   const marked = { fffe: 'utf-16le', feff: 'utf-16be' }[bytes.toString('hex', 0, 2)];
-  try {
-    return new TextDecoder(marked ?? 'utf-8', { fatal: true }).decode(bytes);
-  } catch {
-    return (require('iconv-lite') as typeof import('iconv-lite')).decode(bytes, 'windows-1252');
-  }
+  const text = new TextDecoder(marked ?? 'utf-8').decode(bytes);
+  // One stray byte does not make a UTF-8 file a Windows one.
+  const isLegacy = !marked && text.includes('\ufffd') && !/[\x80-\ufffc]/.test(text);
+  return isLegacy ? (require('iconv-lite') as typeof import('iconv-lite')).decode(bytes, 'windows-1252') : text;
 }

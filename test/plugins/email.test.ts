@@ -12,7 +12,7 @@ test.concurrent('a failure is mailed once, with why, what to type and a clean ta
   lab.write('.mars/plugins/screener-email.txt', Buffer.from('\ufeffFür alle\r\n', 'utf16le'));
   lab.write('.mars/plugins/screener-email-failed.txt', Buffer.from('Störung\n', 'latin1'));
   lab.write('.mars/plugins/screener-email-done.txt', 'not this one\n');
-  lab.write('.mars/plugins/screener-sms.txt', 'Site A\n');
+  lab.write('.mars/plugins/screener-sms.txt', Buffer.concat([Buffer.from('Köln'), Buffer.from([0xe9])]));
   lab.write(
     'job',
     `seq -f line%g 500; printf '\\e[31mred\\e[0m\\n10%%\\r99%%\\n'; echo 'FAILURE (status=3): pool full'; exit 3`,
@@ -29,7 +29,7 @@ test.concurrent('a failure is mailed once, with why, what to type and a clean ta
   expect(body).toContain(`screener --logdir=${lab.logdir} restart j1`);
   expect(body).toContain('line500\nred\n99%\nFAILURE');
   expect(body).not.toMatch(/line400|\x1b/);
-  expect(server.to(PHONE)[0].body).toBe('Site A\nThe session j1 has failed (exit code 3): pool full.\n');
+  expect(server.to(PHONE)[0].body).toBe('Köln\ufffd\nThe session j1 has failed (exit code 3): pool full.\n');
 });
 
 test.concurrent('mail arrives once the server is back, also across the death of the supervisor', async () => {
