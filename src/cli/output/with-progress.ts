@@ -37,7 +37,7 @@ export async function untilEndedWithBar(
 ): Promise<States> {
   const { untilEnded } = await import('../../supervisor/operations/wait');
   return withProgress<States, States>(
-    (onProgress) => untilEnded(workspace, ids, milliseconds, onProgress),
+    (onProgress) => untilEnded(workspace, ids, milliseconds, onProgress, true),
     (bars, states) => bars.endProgress(workspace.db, states),
   );
 }

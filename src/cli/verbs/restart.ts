@@ -1,4 +1,5 @@
 import { footballVariables } from '../../migration/variables';
+import { Standings, standingText } from '../../store/campaigns/standing';
 import { sessionsIn } from '../../store/sessions';
 import { restartable, restartSessions } from '../../supervisor/operations/restart';
 import { untilStarted } from '../../supervisor/operations/start';
@@ -23,10 +24,17 @@ export async function run({ args, flags, config }: ScreenerCall): Promise<number
   logCommand(config);
   // A gate that was asked for through the environment must not vanish with the shell that asked.
   const ids = restartSessions(workspace, callerOf(config), pick, Object.keys(footballVariables));
-  await untilStarted(workspace, ids);
-  for (const id of ids) say(`Restarted ${id}.`);
+  const standings = new Standings(workspace, Date.now());
+  const started = ids.filter((id) => {
+    const standing = standings.of(id);
+    if (!standing?.obstacles.some(({ kind }) => kind !== 'starting')) return true;
+    say(`Queued ${id} again in the ${standingText(standing)}.`);
+    return false;
+  });
+  await untilStarted(workspace, started);
+  for (const id of started) say(`Restarted ${id}.`);
   if (ids.length === 0) say('No session is failed or timeouted.');
-  for (const id of config.values.auto_attach ? ids : [])
+  for (const id of config.values.auto_attach ? started : [])
     await (await import('../attaching')).attachIfPossible(workspace, id);
   return 0;
 }

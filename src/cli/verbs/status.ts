@@ -1,4 +1,4 @@
-import { type Standing, Standings, standingText } from '../../store/campaigns/standing';
+import { type Standing, Standings, withReason } from '../../store/campaigns/standing';
 import type { Database } from '../../store/database';
 import { type StoredSession, selectSessions } from '../../store/sessions';
 import { lookUpSession, unknownSession } from '../../supervisor/operations/find';
@@ -22,11 +22,9 @@ export async function run({ args: [name = ''], flags, config }: ScreenerCall): P
   return 0;
 }
 
-/** A queued row has no info of its own, so the reason why it is not running stands there. */
 function explain(session: StoredSession, standing: Standing | undefined): { session: StoredSession; why: object } {
   const why = { campaign: standing?.campaign ?? null, reasons: standing?.obstacles ?? [] };
-  if (session.state !== 'queued' || !standing?.obstacles.length) return { session, why };
-  return { session: { ...session, display: { ...session.display, info: standingText(standing) } }, why };
+  return { session: withReason(session, standing), why };
 }
 
 function matching(db: Database, name: string): StoredSession[] {

@@ -1,5 +1,7 @@
 import { asNumber } from '../../config/variable';
 import { isEndState, isErrorState, LIVE_STATES } from '../../session/states';
+import { Standings, withReason } from '../../store/campaigns/standing';
+import { areStranded } from '../../store/campaigns/stranded';
 import { countByState, findSession, sessionsIn } from '../../store/sessions';
 import { requireSession } from '../../supervisor/operations/find';
 import { plural } from '../../system/text';
@@ -26,13 +28,17 @@ export async function run({ args, flags, config }: ScreenerCall): Promise<number
 
   const notDone = [...states].filter(([, state]) => state !== 'done');
   const paint = await paintFor(process.stderr);
+  const standings = new Standings(workspace, Date.now());
   for (const [id] of notDone.slice(0, MAX_NAMED)) {
     const session = findSession(db, id);
-    if (session) process.stderr.write(`  ${sessionLine(session, paint)}\n`);
+    if (session) process.stderr.write(`  ${sessionLine(withReason(session, standings.of(id)), paint)}\n`);
     else say(`  ${id}: forgotten`);
   }
-  const unended = notDone.filter(([, state]) => state && !isEndState(state)).length;
-  if (unended > 0) warn(`${plural(unended, 'session')} had not ended after ${seconds} s.`);
+  const unended = notDone.filter(([, state]) => state && !isEndState(state)).map(([id]) => id);
+  const some = plural(unended.length, 'session');
+  if (unended.length > 0 && (seconds === Infinity || areStranded(db, unended))) {
+    warn(`${some} cannot start until a failure is dealt with; see "screener campaign list".`);
+  } else if (unended.length > 0) warn(`${some} had not ended after ${seconds} s.`);
   else if (notDone.length > 0) warn(`${notDone.length} of ${plural(states.size, 'session')} did not end as done.`);
   else if (args.length === 0) {
     const errors = [...countByState(db)].reduce((sum, [state, count]) => sum + (isErrorState(state) ? count : 0), 0);

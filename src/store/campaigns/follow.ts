@@ -9,7 +9,6 @@ import type { Database } from '../database';
 import { tellFollowers } from './after';
 import { type Campaign, campaignById, countsOf, saveCampaign, sumOf } from './campaigns';
 import { trialOf } from './canaries';
-import { refuseWithoutRoom } from './room';
 import { type Membership, membershipOf } from './rows';
 
 /** Queues an ended session again; the text goes into its history. */
@@ -31,14 +30,13 @@ export function followCampaign(
   const row = membershipOf(db, after.id);
   if (!row) return;
   const admitted = after.attempt > before.attempt;
-  if (admitted && row.restarted) refuseWithoutRoom(db, campaignById(db, row.campaignId), after.id);
   const active = isLive(after) || (after.state === 'queued' && (admitted || row.active === 1));
-  // A critical row has a customer down, so its restart waits for nothing.
-  const restarted = hasEnded(before) && after.state === 'queued' && before.state !== 'critical';
-  db.run(
-    'UPDATE campaign_rows SET state = ?, active = ?, restarted = ?, not_before = 0, cutover = ? WHERE session_id = ?',
-    [after.state, Number(active), Number(restarted), cutoverAfter(row.cutover, before, after, events), after.id],
-  );
+  db.run('UPDATE campaign_rows SET state = ?, active = ?, not_before = 0, cutover = ? WHERE session_id = ?', [
+    after.state,
+    Number(active),
+    cutoverAfter(row.cutover, before, after, events),
+    after.id,
+  ]);
   if (!hasEnded(after)) return;
   const campaign = campaignById(db, row.campaignId);
   if (!hasEnded(before)) {
@@ -55,17 +53,12 @@ function matters(before: Session, after: Session, events: readonly SessionEvent[
   return events.some((event) => event.kind === 'marker' && event.marker.kind === 'critical');
 }
 
-/** The row is queued again, and takes its turn like any other from `notBefore` on. */
-export function awaitTurn(db: Database, id: string, notBefore: number): void {
-  db.run('UPDATE campaign_rows SET restarted = 0, not_before = ? WHERE session_id = ?', notBefore, id);
-}
-
 function retry(db: Database, campaign: Campaign, row: Membership, session: EndedSession, requeue: Requeue): boolean {
   const delay = retryDelay(campaign.rules, session.state, row.retries);
   if (delay === undefined || campaign.hold?.kind === 'cancelled' || wasKilled(db, session)) return false;
   requeue(`retry ${row.retries + 1} of ${campaign.rules.retries}, in ${formatSpan(delay)}`);
-  db.run('UPDATE campaign_rows SET retries = retries + 1 WHERE session_id = ?', session.id);
-  awaitTurn(db, session.id, session.endedAt + delay);
+  const sql = 'UPDATE campaign_rows SET retries = retries + 1, not_before = ? WHERE session_id = ?';
+  db.run(sql, session.endedAt + delay, session.id);
   return true;
 }
 

@@ -10,7 +10,6 @@ export interface Membership {
   active: number;
   retries: number;
   canary: number;
-  restarted: number;
   cutover: Cutover;
 }
 
@@ -24,7 +23,7 @@ const STAGE = `CASE WHEN r.active THEN 'active'
   ELSE 'aside' END`;
 
 export function membershipOf(db: Database, id: string): Membership | undefined {
-  const sql = `SELECT campaign_id AS campaignId, state, active, retries, canary, restarted, cutover
+  const sql = `SELECT campaign_id AS campaignId, state, active, retries, canary, cutover
     FROM campaign_rows WHERE session_id = ?`;
   return db.get<Membership>(sql, id);
 }

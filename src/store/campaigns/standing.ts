@@ -1,16 +1,16 @@
 import { fullSlots, type Obstacle, timeObstacles } from '../../queue/obstacles';
 import { ruleColumns } from '../../queue/rules';
-import type { Slots } from '../../queue/slots';
+import { Slots } from '../../queue/slots';
 import { Window } from '../../queue/window';
 import { type Locks, readLocks } from '../../session/locks';
+import type { Session } from '../../session/session';
 import { stateOf } from '../sessions';
 import type { Workspace } from '../workspace';
 import { afterOf, blockers } from './after';
 import { type Campaign, campaignById, type Hold } from './campaigns';
 import { holdOf, type Trial, trialOf } from './canaries';
 import { holdText } from './overview';
-import { slotsOf } from './room';
-import { findRow, membershipOf } from './rows';
+import { activeRows, findRow, membershipOf } from './rows';
 
 export interface Standing {
   campaign: string;
@@ -88,7 +88,9 @@ export class Standings {
       const campaign = campaignById(db, campaignId);
       const trial = trialOf(db, campaign);
       const window = new Window(campaign.rules.window, campaign.rules.timezone);
-      situation = { campaign, trial, hold: holdOf(campaign, trial), slots: slotsOf(db, campaign), window };
+      const slots = new Slots(campaign.rules);
+      for (const row of activeRows(db, campaignId, ruleColumns(campaign.rules))) slots.take(row);
+      situation = { campaign, trial, hold: holdOf(campaign, trial), slots, window };
       this.situations.set(campaignId, situation);
     }
     return situation;
@@ -97,4 +99,10 @@ export class Standings {
 
 export function standingText({ campaign, obstacles }: Standing): string {
   return `campaign ${campaign}: ${obstacles.map(({ text }) => text).join('; ')}`;
+}
+
+/** A queued row has no info of its own, so the reason why it is not running is shown in that place. */
+export function withReason<Shown extends Session>(session: Shown, standing: Standing | undefined): Shown {
+  if (session.state !== 'queued' || !standing?.obstacles.length) return session;
+  return { ...session, display: { ...session.display, info: standingText(standing) } };
 }

@@ -38,8 +38,6 @@ CREATE TABLE campaign_rows (
   retries INTEGER NOT NULL DEFAULT 0,
   not_before INTEGER NOT NULL DEFAULT 0,
   canary INTEGER NOT NULL DEFAULT 0,
-  -- 1 between an operator's restart and its admission, which must find room.
-  restarted INTEGER NOT NULL DEFAULT 0,
   -- 'ahead', 'under-way' or 'past'; and when the queue last opened its gate.
   cutover TEXT NOT NULL DEFAULT 'ahead',
   released_at INTEGER NOT NULL DEFAULT 0

@@ -11,7 +11,6 @@ import {
   sumOf,
 } from '../../store/campaigns/campaigns';
 import { holdOf, markCanary, trialOf, unmarkCanaries } from '../../store/campaigns/canaries';
-import { awaitTurn } from '../../store/campaigns/follow';
 import { classCount, idsIn, membershipOf } from '../../store/campaigns/rows';
 import { commitEvents } from '../../store/changes';
 import type { Database } from '../../store/database';
@@ -162,7 +161,6 @@ export function retryRows(workspace: Workspace, user: string, name: string, name
   return change(workspace, name, (campaign) =>
     rowsToRetry(db, campaign, names).map((id) => {
       commitEvents(db, requireSession(db, id), [{ kind: 'queued', at: Date.now() }], `queued again by ${user}`);
-      awaitTurn(db, id, 0);
       return id;
     }),
   );

@@ -4,12 +4,14 @@ import type { Database } from '../../store/database';
 import { readOrigin, type StoredSession } from '../../store/sessions';
 import type { Workspace } from '../../store/workspace';
 import { UserError } from '../../system/errors';
+import { claimStart } from './campaign-restart';
 import { requireSession } from './find';
 import { admit, type Caller, changeAndPoke, enqueue } from './start';
 
 /**
  * Runs failed sessions again, all or none, with the same command, title, directory and options, in the
  * caller's environment. `keptVariables` carry over from the old environment where the caller has none.
+ * A campaign's row stays queued while its rules have no room for it.
  */
 export function restartSessions(
   workspace: Workspace,
@@ -23,16 +25,14 @@ export function restartSessions(
   return changeAndPoke(workspace, () => {
     const contextIds = new Map<number | null, number>();
     const now = Date.now();
-    return check().map(({ id, title, command, contextId: old }) => {
+    return check().map(({ id, title, command, state, contextId: old }) => {
       const contextId =
         contextIds.get(old) ??
         storeContext(db, old === null ? caller.context : merge(readContext(db, old), caller.context, keptVariables));
       contextIds.set(old, contextId);
-      admit(
-        db,
-        enqueue(db, { id, title, command, ...readOrigin(db, id) }, contextId, now, `restarted by ${caller.user}`),
-        now,
-      );
+      const job = { id, title, command, ...readOrigin(db, id) };
+      const session = enqueue(db, job, contextId, now, `restarted by ${caller.user}`);
+      if (claimStart(workspace, id, state, now)) admit(db, session, now);
       return id;
     });
   });

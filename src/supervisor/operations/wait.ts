@@ -1,4 +1,5 @@
 import { isEndState, type State } from '../../session/states';
+import { areStranded } from '../../store/campaigns/stranded';
 import { catchUpOnLegacy } from '../../store/legacy/catch-up';
 import type { Workspace } from '../../store/workspace';
 import { pollUntil } from '../../system/time';
@@ -8,12 +9,16 @@ import { needsSupervisor } from '../work';
 /** `undefined` for a session that has been forgotten. */
 export type States = Map<string, State | undefined>;
 
-/** Waits until all have ended and their logs are in place, or the time is up. Returns their states then. */
+/**
+ * Waits until all have ended and their logs are in place, or the time is up. Returns their states then.
+ * With `giveUp` it also returns once all that are left are rows that a failure keeps in their queue.
+ */
 export async function untilEnded(
   workspace: Workspace,
   ids: readonly string[],
   milliseconds: number,
   onProgress?: (states: States) => void,
+  giveUp = false,
 ): Promise<States> {
   const { db } = workspace;
   const states: States = new Map(ids.map((id) => [id, undefined]));
@@ -25,6 +30,8 @@ export async function untilEnded(
       return state !== null && (unsettled || !isEndState(state)) ? id : [];
     });
 
+  const isOver = (some: readonly string[]): boolean => some.length === 0 || (giveUp && areStranded(db, some));
+
   let left = ids;
   let version = -1;
   const allOver = (): boolean => {
@@ -32,7 +39,8 @@ export async function untilEnded(
       version = db.dataVersion();
       left = look(left);
       // One that had ended may have been restarted meanwhile.
-      if (left.length === 0) left = look(ids);
+      if (isOver(left)) left = look(ids);
+      if (isOver(left)) left = [];
       onProgress?.(states);
     }
     if (left.length > 0 && needsSupervisor(db)) ensureSupervisor(workspace);
