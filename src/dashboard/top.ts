@@ -17,6 +17,8 @@ const REST_FACTOR = 25;
 const LONGEST_REST_MILLISECONDS = 1000;
 /** A held arrow key asks no holder for a picture. */
 const PREVIEW_DELAY_MILLISECONDS = 40;
+/** When an attached job ends, what the user goes on typing is meant for it. We listen again after such a pause. */
+const TYPING_PAUSE_MILLISECONDS = 700;
 
 /** Shows the dashboard until the user leaves. */
 export async function runTop(settings: WorkspaceSettings, operator: Operator, filter: string): Promise<void> {
@@ -43,6 +45,7 @@ class Top implements Shell {
   private previewTimer: NodeJS.Timeout | undefined;
   /** Keys that were typed after the one that leaves the table are not for the table. */
   private leaving = false;
+  private deafUntil = 0;
   private end = (): void => {};
   private fail = (_: unknown): void => {};
 
@@ -92,6 +95,7 @@ class Top implements Shell {
     this.surface.close();
     void attachSession(dashboard.feed.workspace, id, false)
       .then((end) => {
+        if (end.kind !== 'detached') this.deafUntil = Infinity;
         if (end.kind === 'unreachable')
           dashboard.complain(`The terminal of ${id} cannot be reached; the job is not affected.`);
         else dashboard.say(end.kind === 'detached' ? `Detached from ${id}.` : `${id} has ended.`);
@@ -102,6 +106,7 @@ class Top implements Shell {
         this.leaving = false;
         this.surface.open();
         dashboard.update(true);
+        this.deafUntil = Math.min(this.deafUntil, performance.now() + TYPING_PAUSE_MILLISECONDS);
         dashboard.preview.forget();
         this.changed();
       });
@@ -139,6 +144,12 @@ class Top implements Shell {
   }
 
   private onInputs(inputs: readonly Input[]): void {
+    if (performance.now() < this.deafUntil) {
+      // Someone who moves the cursor or presses Esc has seen the table.
+      const typing = inputs.every((input) => input.kind === 'key' && /^(.|Enter|Backspace|Tab)$/u.test(input.key));
+      this.deafUntil = typing ? performance.now() + TYPING_PAUSE_MILLISECONDS : 0;
+      if (typing) return;
+    }
     for (const input of inputs) {
       if (this.leaving) return;
       this.dashboard.message = undefined;

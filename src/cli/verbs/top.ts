@@ -5,7 +5,7 @@ import { UserError } from '../../system/errors';
 import { callerOf, logCommand, userName } from '../caller';
 import type { ScreenerCall } from '../screener-variables';
 
-export async function run({ args, config }: ScreenerCall): Promise<number> {
+export async function run({ args, claimed, config }: ScreenerCall): Promise<number> {
   if (!process.stdin.isTTY || !process.stdout.isTTY || process.env['TERM'] === 'dumb') {
     throw new UserError('The dashboard needs a terminal. Without one, use "screener list" or "screener list --json".');
   }
@@ -18,7 +18,7 @@ export async function run({ args, config }: ScreenerCall): Promise<number> {
         restartSessions(workspace, callerOf(config), () => ids, Object.keys(footballVariables)),
       note: (words) => logCommand(config, words),
     },
-    args.join(' '),
+    [...args, ...claimed.map((condition) => (/\s/.test(condition) ? `"${condition}"` : condition))].join(' '),
   );
   return 0;
 }

@@ -1,6 +1,7 @@
 import { type CampaignOverview, campaignOverviews } from '../../store/campaigns/overview';
 import { pauseCampaign, resumeCampaign } from '../../supervisor/operations/campaign-control';
 import { setLock } from '../../supervisor/operations/lock';
+import { UserError } from '../../system/errors';
 import { plural } from '../../system/text';
 import type { Feed } from '../model/feed';
 import type { Row } from '../model/row';
@@ -66,7 +67,7 @@ function planResume(shown: readonly CampaignOverview[]): Plan {
           now.some(({ name, state, reason }) => name === was.name && state === was.state && reason === was.reason),
         )
       ) {
-        return 'Nothing was resumed: the campaign has changed meanwhile.';
+        throw new UserError('Nothing was resumed: the campaign has changed meanwhile.');
       }
       for (const { name } of shown) {
         note(['campaign', 'resume', name]);

@@ -15,7 +15,7 @@ export interface Plan {
   /** Such as `Kill 3 sessions`. */
   title: string;
   question: { names: readonly string[]; warnings: readonly string[] } | undefined;
-  /** Returns what to tell the user. */
+  /** Returns what to tell the user, and throws if any of it was not done. */
   carryOut(workspace: Workspace, operator: Operator): string;
 }
 

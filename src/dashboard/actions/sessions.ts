@@ -6,6 +6,7 @@ import { retryRows } from '../../supervisor/operations/campaign-control';
 import { clearSessions } from '../../supervisor/operations/clear';
 import { killSessions } from '../../supervisor/operations/kill';
 import { release } from '../../supervisor/operations/release';
+import { UserError } from '../../system/errors';
 import { plural } from '../../system/text';
 import type { Feed } from '../model/feed';
 import { selectOrigins } from '../origins';
@@ -139,12 +140,9 @@ export function planFor(action: SessionAction, shown: readonly Session[], feed: 
       const done = new Set(changed);
       const missed = idsOf(sessions).filter((id) => !done.has(id));
       const why = same.length === changed.length ? 'changed meanwhile' : 'no flagfile, or changed meanwhile';
-      return [
-        changed.length > 0 && `${action.past} ${named(changed)}.`,
-        missed.length > 0 && `Left alone: ${named(missed)} (${why}).`,
-      ]
-        .filter(Boolean)
-        .join(' ');
+      const outcome = changed.length > 0 ? `${action.past} ${named(changed)}.` : '';
+      if (missed.length > 0) throw new UserError(`${outcome} Left alone: ${named(missed)} (${why}).`.trim());
+      return outcome;
     },
   };
 }

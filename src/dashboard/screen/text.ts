@@ -6,7 +6,8 @@ const ONLY_ASCII = /^[ -~]*$/;
 /** These turn the line around, or make terminals disagree about its width. */
 const UNSHOWN = /[\p{Cf}\p{Cs}\p{Zl}\p{Zp}\p{Variation_Selector}\p{Emoji_Modifier}]/u;
 const COMBINING = /[\p{Mn}\p{Me}]/u;
-const WIDE_EMOJI = /(?!\p{Regional_Indicator})\p{Emoji_Presentation}/u;
+const WIDE_EMOJI = /\p{Emoji_Presentation}/u;
+const HALF_A_FLAG = /\p{Regional_Indicator}/u;
 const MAX_CELL_LENGTH = 8;
 
 const widths = new Map<string, number>();
@@ -18,6 +19,7 @@ function characterWidth(character: string): number {
   if (width === undefined) {
     if (UNSHOWN.test(character)) width = -1;
     else if (COMBINING.test(character)) width = 0;
+    else if (HALF_A_FLAG.test(character)) width = 1;
     else width = WIDE_EMOJI.test(character) ? 2 : stringWidth(character);
     widths.set(character, width);
   }

@@ -2,7 +2,7 @@ import { hasEnded, inCriticalSection, isLive, shownTitle } from '../../session/s
 import { isErrorState } from '../../session/states';
 import { formatSpan } from '../../system/time';
 import { criticalTimeOf, progressOf, withoutProgress } from '../figures';
-import { barParts, STATE_TONES } from '../look';
+import { barParts, GLYPHS, STATE_TONES } from '../look';
 import type { Feed } from '../model/feed';
 import type { SortKey } from '../model/order';
 import { type Row, remarkOf } from '../model/row';
@@ -39,14 +39,7 @@ export function columnsFor(width: number, rows: readonly Row[], feed: Feed, now:
     idColumn(widest(({ session }) => session.id, 6, width / 4)),
     titleWidth > 0 && textColumn('TITLE', Math.max(5, titleWidth), ownTitle),
     stateColumn(stateWidth),
-    width >= 70 && {
-      ...textColumn(
-        'PHASE',
-        widest(({ session }) => session.display.phase, 9, width / 9),
-        ({ session }) => session.display.phase,
-      ),
-      sortKey: 'phase' as const,
-    },
+    width >= 70 && phaseColumn(widest(({ session }) => session.display.phase, 9, width / 8)),
     width >= 60 && progressColumn(width >= 100 ? 12 : 5),
     width >= 40 && ageColumn(now),
     width >= 50 && downColumn(now),
@@ -80,6 +73,13 @@ function textColumn(title: string, width: number, text: (row: Row) => string): C
     width,
     cell: (row) => [{ text: padded(text(row), width), tone: row.session.state === 'done' ? 'faint' : 'plain' }],
   };
+}
+
+/** Phases such as `migrate_prepare` differ in their last word. */
+function phaseColumn(width: number): Column {
+  const text = ({ session: { display } }: Row): string =>
+    widthOf(display.phase) > width ? display.phase.replace(/^.*_(?=.)/, GLYPHS.cut) : display.phase;
+  return { ...textColumn('PHASE', width, text), sortKey: 'phase' };
 }
 
 function stateColumn(width: number): Column {

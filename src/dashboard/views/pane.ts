@@ -12,13 +12,15 @@ export function drawPane(canvas: Canvas, { top, height }: Area, dashboard: Dashb
   const row = dashboard.table.selected;
   if (!row) return;
   drawDivider(canvas, top, dashboard, row);
-  const width = canvas.width - 2;
+  // A job's screen is 80 columns wide, and must fit into as many.
+  const margin = canvas.width > 80 ? 1 : 0;
+  const width = canvas.width - margin;
   const lines =
     dashboard.pane === 'details'
       ? detailLines(dashboard.feed, row, width, height - 1, now)
       : outputLines(dashboard, row, width, height - 1);
   lines.slice(0, height - 1).forEach((line, index) => {
-    canvas.write(1, top + 1 + index, line);
+    canvas.write(margin, top + 1 + index, line);
   });
 }
 
@@ -62,9 +64,7 @@ function outputLines(
   const head = cause.slice(0, Math.min(3, height - 1)).map((text): Line => [{ text, tone: 'bad', bold: true }]);
   if (output?.id !== session.id) return head;
   if (output.lines.length === 0) return [...head, [{ text: 'No output.', tone: 'faint' }]];
-  const tail = output.lines
-    .slice(-height)
-    .flatMap((line) => wrapped(line, output.source === 'screen' ? width + 1 : width));
+  const tail = output.lines.slice(-height).flatMap((line) => wrapped(line, width));
   return [
     ...head,
     ...tail
