@@ -18,7 +18,7 @@ const LONGEST_REST_MILLISECONDS = 1000;
 /** A held arrow key asks no holder for a picture. */
 const PREVIEW_DELAY_MILLISECONDS = 40;
 /** When an attached job ends, what the user goes on typing is meant for it. We listen again after such a pause. */
-const TYPING_PAUSE_MILLISECONDS = 700;
+const TYPING_PAUSE_MILLISECONDS = 500;
 
 /** Shows the dashboard until the user leaves. */
 export async function runTop(settings: WorkspaceSettings, operator: Operator, filter: string): Promise<void> {
@@ -145,8 +145,8 @@ class Top implements Shell {
 
   private onInputs(inputs: readonly Input[]): void {
     if (performance.now() < this.deafUntil) {
-      // Someone who moves the cursor or presses Esc has seen the table.
-      const typing = inputs.every((input) => input.kind === 'key' && /^(.|Enter|Backspace|Tab)$/u.test(input.key));
+      // Someone who moves the cursor, or presses Esc or q, has seen the table.
+      const typing = inputs.every((input) => input.kind === 'key' && /^([^q]|Enter|Backspace|Tab)$/u.test(input.key));
       this.deafUntil = typing ? performance.now() + TYPING_PAUSE_MILLISECONDS : 0;
       if (typing) return;
     }

@@ -21,20 +21,31 @@ test('any keys at any size give a whole frame', () => {
   settleLogs(workspace);
 
   const shell = { quit() {}, attach() {}, suspend() {}, repaint() {}, changed() {} };
-  const keys = fc.constantFrom(...'jkgG /arRCKLApsSlz?nNy(\\', 'Enter', 'Esc', 'Tab', 'PageDown', 'PageUp', 'Backspace');
+  const keys = fc.constantFrom(
+    ...'jkgG /arRCKLApsSlz?nNy(\\',
+    'Enter',
+    'Esc',
+    'Tab',
+    'PageDown',
+    'PageUp',
+    'Backspace',
+  );
   fc.assert(
-    fc.property(fc.array(fc.tuple(keys, fc.integer({ min: 1, max: 140 }), fc.integer({ min: 1, max: 30 })), { minLength: 8 }), (steps) => {
-      const dashboard = new Dashboard(new Feed(settings), { dryRun: true }, shell);
-      dashboard.update();
-      for (const [key, width, height] of steps) {
-        onKey(dashboard, key);
-        const canvas = new Canvas(width, height);
-        drawFrame(canvas, dashboard, 10_000);
-        expect(canvas.cells.map((cells) => widthOf(cells.join('')))).toEqual(Array(height).fill(width));
-      }
-      dashboard.mode.pager?.close();
-      dashboard.feed.workspace.db.close();
-    }),
+    fc.property(
+      fc.array(fc.tuple(keys, fc.integer({ min: 1, max: 140 }), fc.integer({ min: 1, max: 30 })), { minLength: 8 }),
+      (steps) => {
+        const dashboard = new Dashboard(new Feed(settings), { dryRun: true }, shell);
+        dashboard.update();
+        for (const [key, width, height] of steps) {
+          onKey(dashboard, key);
+          const canvas = new Canvas(width, height);
+          drawFrame(canvas, dashboard, 10_000);
+          expect(canvas.cells.map((cells) => widthOf(cells.join('')))).toEqual(Array(height).fill(width));
+        }
+        dashboard.mode.pager?.close();
+        dashboard.feed.workspace.db.close();
+      },
+    ),
     { seed: 7, numRuns: 40 },
   );
 });

@@ -1,5 +1,5 @@
+import { CONDITION } from '../../joblist/condition-words';
 import type { ScreenerVerb } from '../screener-variables';
-import { listOptions } from './list-options';
 
 export const dashboardVerbs: readonly ScreenerVerb[] = [
   {
@@ -9,7 +9,7 @@ export const dashboardVerbs: readonly ScreenerVerb[] = [
     details:
       '"?" shows its keys. A filter is words, or conditions such as site=east. With --dry-run it changes nothing.',
     arity: [0, Infinity],
-    claims: listOptions.claims,
+    claims: (word) => CONDITION.test(word),
     load: () => import('../verbs/top'),
   },
   {
