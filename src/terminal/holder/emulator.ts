@@ -35,14 +35,21 @@ export async function render(output: readonly (string | Uint8Array)[], { columns
   for (const piece of output) terminal.write(piece);
   await new Promise<void>((resolve) => terminal.write('', resolve));
 
-  const { active } = terminal.buffer;
-  const lines = Array.from(
-    { length: rows },
-    (_, row) => active.getLine(active.baseY + row)?.translateToString(true) ?? '',
-  );
+  const lines = visibleLines(terminal);
   const paint = serializer.serialize() + missingModes(terminal);
   terminal.dispose();
   return { paint, lines };
+}
+
+/** A line that the terminal has wrapped is one again, so that a reader can wrap it to its own width. */
+function visibleLines({ buffer: { active }, rows }: Terminal): string[] {
+  const lines: string[] = [];
+  for (let row = active.baseY; row < active.baseY + rows; row++) {
+    const line = active.getLine(row);
+    const start = line?.isWrapped ? (lines.pop() ?? '') : '';
+    lines.push(start + (line?.translateToString(!active.getLine(row + 1)?.isWrapped) ?? ''));
+  }
+  return lines;
 }
 
 function missingModes(terminal: Terminal): string {
