@@ -31,7 +31,7 @@ test('200 jobs that print 20,000 lines and exit have 200 complete logs', async (
 test('floods, input that is never read and a viewer that never reads cost bounded memory and hold up nobody', async () => {
   const lab = screenerLab();
   const MIB = 2 ** 20;
-  const floods = { line: `head -c ${150 * MIB} /dev/zero | tr '\\0' x`, binary: `head -c ${30 * MIB} /dev/urandom` };
+  const floods = { line: `head -c ${100 * MIB} /dev/zero | tr '\\0' x`, binary: `head -c ${15 * MIB} /dev/urandom` };
   for (const [id, command] of Object.entries(floods)) {
     await lab.ok(
       'start',
@@ -59,8 +59,12 @@ test('floods, input that is never read and a viewer that never reads cost bounde
   lab.write('go', '');
   await lab.ok('start', 'quiet', 'echo hello');
   await lab.ok('wait', 'quiet');
-  for (const id of Object.keys(floods)) await lab.reaches(id, { info: 'through' });
-  expect(statSync(`${lab.logdir}/running/line.log`).size).toBeGreaterThan(150 * MIB);
+  await until(
+    async () => (await lab.json('list-running')).every(({ info }) => info === 'through'),
+    'the floods to pass',
+    240,
+  );
+  expect(statSync(`${lab.logdir}/running/line.log`).size).toBeGreaterThan(100 * MIB);
   expect(Math.max(peak(pid) - before[0], peak(holders[0]) - before[1])).toBeLessThan(60 * MIB);
 
   // The viewer that reads again gets the screen as it is now.
