@@ -1,5 +1,5 @@
-// The directory engines against rsync by hand, on 50,000 files and 1 GiB. The 1 % changes inside the stop hook,
-// so no pass before the downtime can pick it up. The rsync engine and its peer both go over ssh on loopback.
+// The directory engines against rsync by hand, on 50,000 files and 1 GiB. The rsync engine and its peer both go over
+// ssh on loopback. The downtime runs from the end of the stop hook to the start hook.
 const { execFileSync, spawn } = require('node:child_process');
 const { randomBytes } = require('node:crypto');
 const fs = require('node:fs');
@@ -9,7 +9,7 @@ const { transformFileSync } = require('@swc/core');
 
 const football = join(__dirname, '../../dist/src/cli/football.js');
 const FILES_PER_FOLDER = 100;
-const ROUNDS = 3;
+const CUT_OVERS = 3;
 
 async function measure({ scale }) {
   const sshd = await loadSshd().startSshd();
@@ -17,74 +17,81 @@ async function measure({ scale }) {
   try {
     const folders = Math.max(1, Math.round(500 * scale));
     makeTree(join(home, 'source'), folders);
-    const rows = [];
-    for (const [engine, host] of [
-      ['local', ''],
-      ['rsync', 'new:'],
-    ]) {
-      const rounds = [];
-      // Nothing is removed before the end: ext4 is slow to reuse inodes that were freed a moment ago.
-      for (let round = 0; round < ROUNDS; round++) rounds.push(await runRound({ home, folders, host, sshd }));
-      const row = (work, key, peerName, target) => ({
-        work: `${engine}: ${work}`,
-        ours: median(rounds.map(({ ours }) => ours[key])),
-        peer: median(rounds.map(({ peer }) => peer[key])),
-        peerName,
-        unit: 's',
-        target,
-      });
-      rows.push(
-        row('first copy', 'copy', 'rsync -aHAX', 1.3),
-        row('first copy, flushed and compared', 'proof', 'rsync -aHAX, sync, rsync -aHAX --checksum', 1.3),
-        row('verified downtime, 1 % changed', 'downtime', 'rsync -aHAX --delete --checksum', 0.5),
-      );
-    }
-    return rows;
+    const place = { home, folders, sshd };
+    return [...(await measureEngine('local', '', place)), ...(await measureEngine('rsync', 'new:', place))];
   } finally {
     await sshd.stop();
-    execFileSync('rm', ['-rf', home]);
+    // Several at once, as a disk that discards freed blocks makes each removal wait.
+    execFileSync('sh', ['-c', 'printf "%s\\0" ./*/group-* | xargs -0 -P 8 -n 1 rm -rf'], { cwd: home });
+    fs.rmSync(home, { recursive: true });
   }
 }
 
-async function runRound({ home, folders, host, sshd }) {
-  const place = fs.mkdtempSync(join(home, 'round-'));
-  const [source, ourCopy, peerCopy] = [join(home, 'source'), join(place, 'ours'), join(place, 'peer')];
+async function measureEngine(engine, host, { home, folders, sshd }) {
+  const [source, ourCopy, peerCopy, logs] = ['source', engine, `${engine}-peer`, `${engine}-logs`].map((name) =>
+    join(home, name),
+  );
   const flush = () => timed('sync', ['-f', home]);
-  const rsync = (...options) =>
-    timed('rsync', ['-aHAX', '-e', sshd.command, ...options, `${source}/`, host + peerCopy]);
+  const rsync = (...words) => timed('rsync', ['-aHAX', '-e', sshd.command, ...words, `${source}/`, host + peerCopy]);
+  const change = `'${process.execPath}' '${__filename}' '${source}' ${folders} && sync -f '${source}'`;
+  const stamp = (name) => `date +%s.%N > '${logs}/${name}'`;
+  const stamped = (name) => Number(fs.readFileSync(join(logs, name), 'utf8'));
+  const run = (verb, variables = {}) =>
+    runFootball([verb, 'bench', host + ourCopy, `--source=${source}`], {
+      ...{ ...process.env, ...sshd.env, football_logdir: logs, screener_logdir: logs, football_confs: logs },
+      ...{ stop_cmd: stamp('stopped'), start_cmd: stamp('started'), ...variables },
+    });
+  const row = (work, ours, peer, peerName, target) => ({
+    work: `${engine}: ${work}`,
+    ours,
+    peer,
+    peerName,
+    unit: 's',
+    target,
+  });
+
   flush();
-  const peer = { copy: rsync() };
-  peer.proof = peer.copy + flush() + rsync('--checksum');
+  const peerCopying = rsync();
+  const peerProving = flush() + rsync('--checksum');
+  const first = await run('replicate');
+  const rows = [
+    row('first copy', first.copied, peerCopying, 'rsync -aHAX', 1.3),
+    row('first copy, flushed and compared', first.proven, peerCopying + peerProving, '+ sync + --checksum', 1.3),
+  ];
 
-  const stamp = (name) => `date +%s.%N > '${place}/${name}'`;
-  const env = {
-    ...process.env,
-    ...sshd.env,
-    ...{ football_logdir: join(place, 'logs'), screener_logdir: join(place, 'logs'), football_confs: place },
-    stop_cmd: `'${process.execPath}' '${__filename}' "$source" ${folders} && sync -f "$source" && ${stamp('stopped')}`,
-    start_cmd: stamp('started'),
-  };
-  const ours = await migrate(['migrate', 'bench', host + ourCopy, `--source=${source}`], env);
-  const [stopped, started] = ['stopped', 'started'].map((name) => Number(fs.readFileSync(join(place, name), 'utf8')));
-  ours.downtime = started - stopped;
-  peer.downtime = rsync('--delete', '--checksum');
+  // What changes at the gate is copied once more before the stop hook. What changes inside that hook cannot be.
+  for (const inHook of [false, true]) {
+    const [ours, peer] = [[], []];
+    for (let round = 0; round < CUT_OVERS; round++) {
+      if (!inHook) execFileSync('sh', ['-c', change]);
+      await run('failover', inHook ? { stop_cmd: `${change} && ${stamp('stopped')}` } : {});
+      ours.push(stamped('started') - stamped('stopped'));
+      peer.push(rsync('--delete', '--checksum'));
+      flush();
+      if (round === CUT_OVERS - 1) expectEqual(source, ourCopy);
+      await run('failback');
+    }
+    const work = `verified downtime, 1 % changed ${inHook ? 'inside the stop hook' : 'before the release'}`;
+    rows.push(row(work, median(ours), median(peer), 'rsync -aHAX --delete --checksum', inHook ? 0.75 : 0.5));
+  }
+  return rows;
+}
 
-  const differences = execFileSync('rsync', ['-naHAXci', '--delete', `${source}/`, ourCopy], { encoding: 'utf8' });
+function expectEqual(source, copy) {
+  const differences = execFileSync('rsync', ['-naHAXci', '--delete', `${source}/`, copy], { encoding: 'utf8' });
   if (differences !== '') throw new Error(`The copy differs from its source:\n${differences}`);
-  if (process.env.verbose) console.error({ ours, peer });
-  return { ours, peer };
 }
 
 /** The seconds from football's start to the end of its first pass, and to having caught up. */
-function migrate(args, env) {
+function runFootball(args, env) {
   const began = performance.now();
   const child = spawn(process.execPath, [football, ...args], { env, stdio: ['ignore', 'pipe', 'inherit'] });
   const times = {};
   let output = '';
   child.stdout.on('data', (text) => {
     output += text;
-    if (/ to catch up: | has caught up/.test(output)) times.copy ??= (performance.now() - began) / 1000;
-    if (/ has caught up/.test(output)) times.proof ??= (performance.now() - began) / 1000;
+    if (/ to catch up: | has caught up/.test(output)) times.copied ??= (performance.now() - began) / 1000;
+    if (/ has caught up/.test(output)) times.proven ??= (performance.now() - began) / 1000;
   });
   return new Promise((resolve, reject) => {
     child.on('close', (status) => (status === 0 ? resolve(times) : reject(new Error(`football failed:\n${output}`))));

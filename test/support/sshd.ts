@@ -68,6 +68,7 @@ export async function startSshd({ path = '', settings = [] } = {}) {
   const command = `ssh -F ${file('ssh_config')}`;
   return {
     port,
+    closedPort,
     folder,
     command,
     config: file('ssh_config'),

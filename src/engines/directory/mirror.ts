@@ -4,7 +4,7 @@ import { totalBytes } from './batches';
 import { changedPaths, emptiedSource, refuseForeignData, refuseVanishedSource, stillWritten } from './guards';
 import type { Ledger, Pair, PairState, SideIndex } from './ledger';
 import { type Plan, planPass } from './plan';
-import { proveCopies } from './proof';
+import { compareCopies } from './proof';
 import { clockTickMs, ROOT, type Stamp, showPaths, type TreePath, typeOf } from './stamp';
 import { type Survey, survey } from './survey';
 import { together } from './together';
@@ -22,6 +22,9 @@ export interface Copied {
   removed: number;
   surveySeconds: number;
 }
+
+/** The last survey runs beside the last comparison, and is repeated if that outlasts it by more than this. */
+const FRESH_SURVEY_MS = 150;
 
 /** Keeps `to` a copy of `from`. A pass is `copy`, then `prove`. */
 export class Mirror {
@@ -83,16 +86,22 @@ export class Mirror {
   }
 
   /** Compares what was copied. What differs is copied again by the next pass. */
-  prove(final: boolean): Promise<void> {
-    return proveCopies(this, final);
+  async prove(final: boolean): Promise<void> {
+    const record = await compareCopies(this, final);
+    await record();
   }
 
   /** Throws unless every entry is proven and neither side has changed since. */
   async verify(): Promise<void> {
     const { ledger } = this;
     if (this.context.values.verify_all) this.doubtEverything();
-    await this.prove(true);
-    const { from, to } = await this.survey();
+    let surveyedAt = 0;
+    const surveying = this.survey().finally(() => {
+      surveyedAt = performance.now();
+    });
+    const [early, record] = await together([surveying, compareCopies(this, true)]);
+    await record();
+    const { from, to } = performance.now() - surveyedAt < FRESH_SURVEY_MS ? early : await this.survey();
     if (from.changes.size > 0) {
       throw stillWritten(from.label, `${showPaths(changedPaths(from))} changed during the cut-over`);
     }
@@ -102,8 +111,9 @@ export class Mirror {
           'stop_cmd must stop everything that writes to either.',
       );
     }
-    if (to.changes.size > 0) {
-      throw new UserError(`Something else wrote to ${to.label} during the cut-over: ${showPaths(changedPaths(to))}.`);
+    const written = changedPaths(to).filter((path) => to.stamp(path) !== to.known(path));
+    if (written.length > 0) {
+      throw new UserError(`Something else wrote to ${to.label} during the cut-over: ${showPaths(written)}.`);
     }
   }
 

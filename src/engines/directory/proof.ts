@@ -8,16 +8,17 @@ import type { Item, Tree } from './tree';
 
 /**
  * Both stamps of a pair are taken before its content is compared. So while a survey still finds those stamps,
- * the two are equal, and need not be read again.
+ * the two are equal, and need not be read again. Gives what enters the result in the ledger, which a survey that
+ * runs meanwhile must not see change.
  */
-export async function proveCopies(mirror: Mirror, final: boolean): Promise<void> {
+export async function compareCopies(mirror: Mirror, final: boolean): Promise<() => Promise<void>> {
   const { ledger, origin, from, to, context } = mirror;
   const items: Item[] = [];
   for (const path of ledger.unproven) {
     const entry = ledger.entries.get(path);
     if (entry?.state === 'copied') items.push({ path, stamp: entry.stamps[origin] });
   }
-  if (items.length === 0) return;
+  if (items.length === 0) return async () => {};
   const pathsOf = (types: string): TreePath[] =>
     items.filter(({ stamp }) => types.includes(typeOf(stamp))).map(({ path }) => path);
 
@@ -37,16 +38,14 @@ export async function proveCopies(mirror: Mirror, final: boolean): Promise<void>
 
   const differences = findDifferences(items, copies);
   const isProven = ({ path }: Item): boolean => equal.has(path) && copies.has(path) && !differences.has(path);
-  ledger.record(
-    items.map((item) =>
-      mirror.pair(item.path, isProven(item) ? 'proven' : 'begun', item.stamp, copies.get(item.path) ?? ''),
-    ),
+  const pairs = items.map((item) =>
+    mirror.pair(item.path, isProven(item) ? 'proven' : 'begun', item.stamp, copies.get(item.path) ?? ''),
   );
-  await refuseLostAttributes(
-    mirror,
-    items.filter(({ path }) => differences.has(path)),
-    differences,
-  );
+  const suspects = items.filter(({ path }) => differences.has(path));
+  return () => {
+    ledger.record(pairs);
+    return refuseLostAttributes(mirror, suspects, differences);
+  };
 }
 
 async function stampsOf(tree: Tree, items: readonly Item[]): Promise<Map<TreePath, Stamp>> {

@@ -5,6 +5,7 @@ import type { Tools } from '../context';
 import { TransientError } from '../engine';
 import { CommandError } from '../runner';
 import type { SshAddress } from './address';
+import { fastestCipher } from './cipher';
 import { type Claim, claimOneOf } from './claim';
 import { controlFolder } from './control-folder';
 import { SSH_FAILED, sshFailure } from './failure';
@@ -13,8 +14,8 @@ import type { sshVariables } from './variables';
 export type SshTools = Pick<Tools<typeof sshVariables>, 'run' | 'signal' | 'values'>;
 
 /** sshd allows ten sessions on a connection by default, and may count one that has just ended. */
-export const SESSIONS_PER_JOB = 2;
-const JOBS_PER_MASTER = 3;
+export const SESSIONS_PER_JOB = 4;
+const JOBS_PER_MASTER = 2;
 const LONGEST_WAIT_SECONDS = 900;
 
 /** What ssh gets besides the user's own options, which come first and so prevail. */
@@ -109,7 +110,8 @@ export class Master {
     const { run, values } = this.tools;
     const { destination } = this.address;
     const master = ['-o', 'ControlMaster=yes', '-o', `ControlPersist=${values.ssh_persist}`, '-S', socket, '-fN'];
-    const argv = ['env', '-u', 'SCREENER_ATTEMPT', ...this.words, ...master, '--', destination];
+    const cipher = await fastestCipher(run, this.words, destination);
+    const argv = ['env', '-u', 'SCREENER_ATTEMPT', ...this.words, ...cipher, ...master, '--', destination];
     const label = `ssh to ${destination}`;
     try {
       await run.read(argv, { label, seconds: values.ssh_connect_timeout + 120 });
