@@ -8,6 +8,8 @@ describeWith('kubectl')('with kubectl and the stand-in', () => {
   describeConformance('kubernetes', {
     engine: 'kubernetes',
     controlsWorkload: true,
+    // At each of these the clusters and the journal are as they were just after the step before.
+    skip: /^before (catchUp target|stopWorkload source|start_cmd target)$/,
     timeout: 400_000,
     async create() {
       const shop = await startShop();
