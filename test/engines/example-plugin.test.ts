@@ -5,7 +5,12 @@ import { describeConformance } from '../support/conformance';
 import { fileEngine, fileSubject } from '../support/file-subject';
 import { scratch } from '../support/scratch';
 
-describeConformance('the example plugin', { engine: fileEngine, create: async () => fileSubject("-it's a disk") });
+// Being the cheapest engine, it also shows that the playbook finishes from each single point.
+describeConformance('the example plugin', {
+  engine: fileEngine,
+  thorough: true,
+  create: async () => fileSubject("-it's a disk"),
+});
 
 describe('a plugin in a plugin folder', () => {
   function install(name, text) {
