@@ -1,17 +1,8 @@
-import {
-  closeSync,
-  existsSync,
-  fstatSync,
-  lstatSync,
-  mkdirSync,
-  openSync,
-  rmSync,
-  statSync,
-  writeFileSync,
-} from 'node:fs';
+import { closeSync, existsSync, fstatSync, lstatSync, openSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { idForResource, idProblem } from '../session/id';
 import { errorCode, errorMessage } from '../system/errors';
+import { makeFolder } from '../system/make-folder';
 import type { Job } from './job';
 
 export type Mode = 'waiting' | 'delayed' | 'condition';
@@ -55,7 +46,7 @@ export class Flagfile {
   raise(message: string): string | undefined {
     this.forgetFolder();
     try {
-      mkdirSync(dirname(this.path), { recursive: true });
+      makeFolder(dirname(this.path));
       writeFileSync(this.path, `${message}\n`);
       this.folder = openSync(dirname(this.path), 'r');
       this.hadLog = existsSync(this.log);

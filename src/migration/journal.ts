@@ -1,7 +1,8 @@
-import { mkdirSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { idForResource, idProblem } from '../session/id';
 import { errorMessage, ifPresent, UsageError, UserError } from '../system/errors';
+import { makeFolder } from '../system/make-folder';
 import { writePrivately } from '../system/record';
 import { STAGES, type Stage } from './stage';
 
@@ -123,7 +124,7 @@ export class Journal {
   open(): void {
     if (this.durable) return;
     try {
-      mkdirSync(this.engineFolder, { recursive: true, mode: 0o700 });
+      makeFolder(this.engineFolder, 0o700);
     } catch (error) {
       throw new UserError(`football_logdir cannot hold the journal: ${errorMessage(error)}`);
     }

@@ -110,6 +110,7 @@ for (const [words, status, text] of [
   [['--max_downtime=soon'], 191, 'max_downtime must be a number'],
   [['--start_cmd=if true'], 191, 'start_cmd is no valid bash command'],
   [['--sites=a hots=x', '--source=a'], 191, 'Site a has the unknown setting "hots". Did you mean "host"?'],
+  [['--football_logdir=/proc/nowhere/logs'], 1, 'football_logdir cannot hold the journal'],
   [['--football_logdir=/dev/null/logs'], 1, '/dev/null/logs'],
 ]) {
   scenario(`${words.join(' ')} is refused in one line before anything changes`, async (rig) => {
