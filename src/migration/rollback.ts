@@ -37,8 +37,7 @@ export async function rollBack(job: Job, cause: unknown): Promise<UserError> {
   } catch (error) {
     job.output.warn(errorMessage(error));
   }
-  const code = exitCodeOf(cause) === EXIT.interrupted ? EXIT.interrupted : EXIT.serious;
-  return new UserError(`${why} Rolled back: the workload runs on ${way.from.name}.`, code);
+  return new UserError(`${why} Rolled back: the workload runs on ${way.from.name}.`, EXIT.serious);
 }
 
 /** Finishes a rollback that a killed or failed football left open. */

@@ -1,6 +1,7 @@
-import { closeSync, fsyncSync, mkdirSync, openSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { closeSync, fsyncSync, openSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { ifPresent, UserError } from './errors';
+import { makeFolder } from './make-folder';
 
 /** A JSON object with a `version`, as `writeRecord` stores it. A newer or a damaged one is refused, and left alone. */
 export function readRecord<T>(path: string, version: number): T | undefined {
@@ -20,7 +21,7 @@ export function writeRecord(path: string, version: number, record: object): void
 
 /** Only the owner can read the file, and a crash leaves the old content or the new one. */
 export function writePrivately(path: string, text: string): void {
-  mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
+  makeFolder(dirname(path), 0o700);
   const draft = `${path}.${process.pid}.new`;
   rmSync(draft, { force: true });
   const file = openSync(draft, 'wx', 0o600);

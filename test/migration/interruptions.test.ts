@@ -29,7 +29,7 @@ for (const [signal, point] of [
       await printed(football, 'cannot be left half done');
     };
     const football = rig.football(['migrate'], { [point]: signalled(signal), 'before start_cmd source': again });
-    expect((await expectEnd(football, 190)).stdout).toMatch(/SCREENER_CRITICAL=0\n.*Rolled back/s);
+    expect((await expectEnd(football, 198)).stdout).toMatch(/SCREENER_CRITICAL=0\n.*Rolled back/s);
     await rig.expectServing('source');
   });
 }

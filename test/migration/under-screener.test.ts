@@ -42,7 +42,7 @@ test.concurrent('--screener hands over; a kill in the downtime rolls back, and a
   await until(() => existsSync(lab.path('checking')));
   await lab.reaches('db', { inCriticalSection: true });
   await lab.ok('kill', 'db');
-  expect(await lab.ended('db')).toMatchObject({ inCriticalSection: false, cause: expect.anything() });
+  expect(await lab.ended('db')).toMatchObject({ state: 'serious', inCriticalSection: false, cause: 'killed' });
   const [source, target] = [lab.path('old/db'), lab.path('new/db')];
   expect(readFileSync(lab.path('events'), 'utf8')).toBe(
     `stop ${source}\nstart ${target}\nstop ${target}\nstart ${source}\n`,
