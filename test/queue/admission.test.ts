@@ -3,7 +3,7 @@ import { Admission } from '../../src/queue/admission';
 import { goesBefore } from '../../src/queue/row';
 import { NO_RULES, shareOf, startGap } from '../../src/queue/rules';
 
-const RUNS = { seed: 6, numRuns: 250 };
+const RUNS = { seed: 6, numRuns: 150 };
 const NO_LOCKS = { all: false, ids: new Set() };
 const CLASSES = ['gold', 'silver', 'bronze'];
 

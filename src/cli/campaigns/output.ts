@@ -48,6 +48,7 @@ export function campaignDetails(
     return at === now ? 'open' : `shut until ${wallTime(rules.timezone, at)} ${rules.timezone}`;
   };
   const lines: (readonly [string, string | undefined])[] = [
+    [state === 'cancelled' ? 'Reason' : 'Held', reason ?? undefined],
     ['List', `${file}, queued ${date(createdAt)}`],
     ['Rows', `${total}: ${countsText(campaign)}`],
     ['Rules', ruleOptions(rules).join(' ') || 'no limits'],
@@ -59,7 +60,7 @@ export function campaignDetails(
     ...more,
   ];
   return [
-    `Campaign ${name}: ${state}${reason ? ` <${reason}>` : ''}`,
+    `Campaign ${name}: ${state}`,
     ...lines.flatMap(([label, text]) => (text === undefined ? [] : `  ${label.padEnd(10)} ${text}`)),
   ].map(plainLine);
 }

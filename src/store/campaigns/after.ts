@@ -1,4 +1,4 @@
-import { isErrorState, type State } from '../../session/states';
+import { isErrorState } from '../../session/states';
 import type { Database } from '../database';
 import { stateOf } from '../sessions';
 
@@ -20,12 +20,6 @@ export function addAfter(db: Database, id: string, afterId: string): void {
 /** The ids that a row still waits for. */
 export function afterOf(db: Database, id: string): string[] {
   return db.tuples<[string]>('SELECT after_id FROM campaign_after WHERE session_id = ?', id).flat();
-}
-
-/** Tells the rows that wait for a session that it has ended or was queued again. */
-export function tellFollowers(db: Database, id: string, state: State): void {
-  if (state === 'done') db.run('DELETE FROM campaign_after WHERE after_id = ?', id);
-  else db.run('UPDATE campaign_after SET broken = ? WHERE after_id = ?', Number(isErrorState(state)), id);
 }
 
 /** The queued rows that are behind a failed or missing session, directly or through others. */

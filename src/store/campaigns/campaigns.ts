@@ -95,3 +95,14 @@ export function countsOf(db: Database, campaignId: number): Map<State, number> {
 export function sumOf(counts: ReadonlyMap<State, number>, states: readonly State[]): number {
   return states.reduce((sum, state) => sum + (counts.get(state) ?? 0), 0);
 }
+
+/**
+ * The context whose settings and environment a notification gets: the latest call's. That environment is erased once
+ * the call's own rows are done, and then the row that changed last lends its own.
+ */
+export function noticeContext(db: Database, { id, contextId }: Campaign): number {
+  if (db.get("SELECT 1 FROM contexts WHERE id = ? AND data ->> 'env' != '{}'", contextId)) return contextId;
+  const sql = `SELECT context_id FROM campaign_rows CROSS JOIN sessions ON id = session_id
+    WHERE campaign_id = ? AND attempt > 0 ORDER BY since DESC LIMIT 1`;
+  return db.tuples<[number | null]>(sql, id)[0]?.[0] ?? contextId;
+}

@@ -6,8 +6,7 @@ import { STATES } from '../../session/states';
 import type { SessionEvent } from '../../session/transition';
 import { formatSpan } from '../../system/time';
 import type { Database } from '../database';
-import { tellFollowers } from './after';
-import { type Campaign, campaignById, countsOf, saveCampaign, sumOf } from './campaigns';
+import { type Campaign, campaignById, countsOf, noticeContext, saveCampaign, sumOf } from './campaigns';
 import { trialOf } from './canaries';
 import { type Membership, membershipOf } from './rows';
 
@@ -26,7 +25,6 @@ export function followCampaign(
   requeue: Requeue,
 ): void {
   if (!matters(before, after, events)) return;
-  if (hasEnded(before) || hasEnded(after)) tellFollowers(db, after.id, after.state);
   const row = membershipOf(db, after.id);
   if (!row) return;
   const admitted = after.attempt > before.attempt;
@@ -95,8 +93,9 @@ function isOnlyFailedCanary(db: Database, campaign: Campaign, id: string): boole
   return db.get(sql, campaign.id, id) === undefined;
 }
 
-function announceHalt(db: Database, { name, contextId }: Campaign, reason: string, id: string): void {
-  announce(db, contextId, {
+function announceHalt(db: Database, campaign: Campaign, reason: string, id: string): void {
+  const { name } = campaign;
+  announce(db, noticeContext(db, campaign), {
     event: 'breaker',
     id: name,
     title: 'campaign halted',

@@ -93,6 +93,14 @@ CREATE TRIGGER campaign_after_met AFTER DELETE ON campaign_after BEGIN
   INSERT INTO campaign_touched SELECT campaign_id, session_id FROM campaign_rows WHERE session_id = old.session_id
     ON CONFLICT DO NOTHING;
 END;
+CREATE TRIGGER campaign_after_follows AFTER UPDATE OF state ON sessions WHEN new.state != old.state BEGIN
+  DELETE FROM campaign_after WHERE after_id = new.id AND new.state = 'done';
+  UPDATE campaign_after SET broken = NOT broken WHERE after_id = new.id AND broken != (new.ended_at IS NOT NULL);
+END;
+CREATE TRIGGER campaign_after_back AFTER INSERT ON sessions BEGIN
+  DELETE FROM campaign_after WHERE after_id = new.id AND new.state = 'done';
+  UPDATE campaign_after SET broken = new.ended_at IS NOT NULL WHERE after_id = new.id;
+END;
 CREATE TRIGGER campaign_after_gone AFTER DELETE ON sessions BEGIN
   UPDATE campaign_after SET broken = 1 WHERE after_id = old.id;
 END;

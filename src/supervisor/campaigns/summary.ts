@@ -1,6 +1,6 @@
 import { announce } from '../../notify/post';
 import { ERROR_STATES, STATES } from '../../session/states';
-import { type Campaign, saveCampaign } from '../../store/campaigns/campaigns';
+import { type Campaign, noticeContext, saveCampaign } from '../../store/campaigns/campaigns';
 import { type CampaignOverview, overviewOf } from '../../store/campaigns/overview';
 import { idsIn } from '../../store/campaigns/rows';
 import type { Database } from '../../store/database';
@@ -17,7 +17,7 @@ export function announceEnd(db: Database, campaign: Campaign, now: number): void
   const { name, state, total, counts, startedAt } = overview;
   const failures = failureLines(db, campaign.id, overview);
   const took = startedAt === null ? '' : ` after ${formatSpan(now - startedAt)}`;
-  announce(db, campaign.contextId, {
+  announce(db, noticeContext(db, campaign), {
     event: 'summary',
     id: name,
     title: `campaign ${state}, ${counts.done} of ${total} done`,

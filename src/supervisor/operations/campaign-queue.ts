@@ -9,6 +9,7 @@ import { NO_RULES, opensGates, type Rules } from '../../queue/rules';
 import { idProblem } from '../../session/id';
 import { addAfter, afterOf } from '../../store/campaigns/after';
 import { type Campaign, createCampaign, findCampaign, saveCampaign } from '../../store/campaigns/campaigns';
+import { unmarkCanaries } from '../../store/campaigns/canaries';
 import { addRow } from '../../store/campaigns/rows';
 import { storeContext } from '../../store/contexts';
 import type { Database } from '../../store/database';
@@ -77,10 +78,9 @@ export function queueRows(workspace: Workspace, caller: Caller, request: QueueRe
     }
     const now = Date.now();
     const contextId = storeContext(db, caller.context);
-    const campaign = withRules(db, earlier ?? createCampaign(db, name, contextId, now), rules);
+    const campaign = withRules(db, earlier ? reopened(db, earlier) : createCampaign(db, name, contextId, now), rules);
     saveCampaign(db, {
       ...campaign,
-      ...(campaign.hold?.kind === 'cancelled' ? { hold: null, cancelledRows: 0, tally: { ended: 0, failed: 0 } } : {}),
       file: list.header.file,
       columns: [...new Set([...campaign.columns, ...list.header.names.filter(Boolean)])],
       contextId,
@@ -92,13 +92,18 @@ export function queueRows(workspace: Workspace, caller: Caller, request: QueueRe
       enqueue(db, { ...job, env, title: job.title || title || job.id }, contextId, now, detail);
       addRow(db, campaign.id, job.id, priority);
     }
-    // Rows from earlier calls may wait for an id that was cancelled or forgotten, and is now back.
-    db.run(
-      "UPDATE campaign_after SET broken = 0 WHERE broken = 1 AND (SELECT state FROM sessions WHERE id = after_id) = 'queued'",
-    );
     for (const { job, after } of rows) for (const id of after) addAfter(db, job.id, id);
     return plan;
   });
+}
+
+/** Rows that come after the end are a new batch: they get their own trial, and their own figures. */
+function reopened(db: Database, campaign: Campaign): Campaign {
+  const cancelled = campaign.hold?.kind === 'cancelled';
+  if (campaign.endedAt === null && !cancelled) return campaign;
+  if (campaign.canaryPassed || cancelled) unmarkCanaries(db, campaign.id);
+  const figures = { firstStartAt: null, tally: { ended: 0, failed: 0 }, runs: 0, runTime: 0, cancelledRows: 0 };
+  return { ...campaign, ...figures, hold: cancelled ? null : campaign.hold, canaryPassed: false };
 }
 
 function ownTimezone(options: RuleOptions): string {

@@ -1,3 +1,4 @@
+import { eraseSpentEnvironments } from '../../../src/store/contexts';
 import { cancelCampaign, resumeCampaign, setCampaignRules } from '../../../src/supervisor/operations/campaign-control';
 import { setLock } from '../../../src/supervisor/operations/lock';
 import { startJobs } from '../../../src/supervisor/operations/start';
@@ -53,6 +54,29 @@ test('the list again adds only new ids, keeps the rules, and there is one summar
     rig.tick();
   }
   expect(rig.notices()).toMatchObject([{ event: 'summary', title: 'campaign done, 3 of 3 done' }]);
+});
+
+test('rows that come after the end get a trial of their own', () => {
+  const rig = campaignRig();
+  rig.queue(['a'], { canary: 1 });
+  rig.end(rig.tick()[0]);
+  rig.tick();
+  rig.queue([...'abc']);
+  expect(rig.tick()).toEqual(['b']);
+});
+
+test('the summary has an environment even when that of the latest call has been erased', () => {
+  const rig = campaignRig();
+  const { db } = rig.workspace;
+  rig.queue(['a']);
+  rig.queue(['b']);
+  rig.end(rig.tick()[1]);
+  eraseSpentEnvironments(db);
+  rig.tick();
+  rig.end('a');
+  rig.tick();
+  const sql = "SELECT data ->> '$.env.TOKEN' FROM outbox JOIN contexts ON contexts.id = context_id";
+  expect(db.tuples(sql)).toEqual([['secret']]);
 });
 
 test('tells the rate and the time left from the rows so far', () => {

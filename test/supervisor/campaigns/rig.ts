@@ -34,7 +34,10 @@ export function campaignRig() {
   opened.db.close();
   const workspace = { ...opened, db: new Database(':memory:') };
   const { db, logdir } = workspace;
-  const caller = { user: 'operator', context: { env: {}, cwd: '/', umask: 0o22, settings, options: [] } };
+  const caller = {
+    user: 'operator',
+    context: { env: { TOKEN: 'secret' }, cwd: '/', umask: 0o22, settings, options: [] },
+  };
   const commit = (id, ...events) => {
     const dated = events.map((event) => ({ ...event, at: now }));
     db.write(() => commitEvents(db, findSession(db, id), dated));
