@@ -11,6 +11,7 @@ import type { Workspace } from '../../store/workspace';
 import { admit } from '../operations/start';
 import { Gates } from './gates';
 import { announceEnd } from './summary';
+import { UnseenEnds } from './unseen-ends';
 
 /** An admitted row can no longer be held back, so few are admitted ahead of their launch. */
 const MAX_STARTING = 128;
@@ -18,6 +19,7 @@ const MAX_STARTING = 128;
 /** The supervisor's picture of one campaign. It is read from the database once, and then follows the touched rows. */
 export class CampaignRun {
   private readonly gates: Gates;
+  private readonly unseenEnds: UnseenEnds;
   private admission: Admission | undefined;
   private rulesSeen = '';
   private restChecked = false;
@@ -27,6 +29,7 @@ export class CampaignRun {
     private readonly id: number,
   ) {
     this.gates = new Gates(workspace);
+    this.unseenEnds = new UnseenEnds(workspace, id);
   }
 
   /** Inside a `write`. Returns when it wants the next step, at the latest. */
@@ -49,7 +52,7 @@ export class CampaignRun {
       );
     }
     const trial = trialOf(db, campaign);
-    if (holdOf(campaign, trial)) return Infinity;
+    if (this.unseenEnds.pending() || holdOf(campaign, trial)) return Infinity;
     return Math.min(this.admit(campaign, admission, trial, now, locks), this.gates.open(campaign, now, locks));
   }
 

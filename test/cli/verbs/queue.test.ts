@@ -1,5 +1,5 @@
-import { existsSync, mkdirSync, readFileSync } from 'node:fs';
-import { screenerLab, signal, untilFile } from '../../support/screener';
+import { existsSync, mkdirSync, readFileSync, rmSync } from 'node:fs';
+import { isRunning, screenerLab, signal, untilFile } from '../../support/screener';
 import { until } from '../../support/until';
 
 const lines = (path) => (existsSync(path) ? readFileSync(path, 'utf8').trim().split('\n') : []);
@@ -93,6 +93,20 @@ test.concurrent('football copies at once, and cuts over one at a time in the win
   await lab.ok('wait', 'a', 'b');
   expect(lines(lab.path('overlap'))).toEqual(['+ down', '- down', '+ down', '- down']);
   expect(await lab.session('c')).toMatchObject({ state: 'waiting', info: 'Waiting before the first step' });
+});
+
+test.concurrent('a row that turned critical while no supervisor ran trips the breaker before any admission', async () => {
+  const lab = screenerLab();
+  lab.write('jobs.csv', `screen_id;command\nbad;"${untilFile('go')}; exit 199"\nnext;touch ran\n`);
+  const lock = lab.write('logs/lock.next', '');
+  await lab.ok('queue', 'jobs.csv');
+  const { pid } = await lab.reaches('bad', 'running');
+  await lab.ok('supervisor', 'stop');
+  rmSync(lock);
+  lab.write('go', '');
+  await until(() => !isRunning(pid));
+  expect((await lab.run('wait')).status).toBe(1);
+  expect(await lab.session('next')).toMatchObject({ state: 'queued', attempt: 0, reasons: [{ kind: 'halted' }] });
 });
 
 test.concurrent('a dry run predicts the end from a column, and leaves no trace', async () => {
