@@ -73,5 +73,14 @@ export const footballVerbs: Readonly<Record<string, readonly FootballVerb[]>> = 
       arity: [2, 3],
       load: () => import('./provider'),
     },
+    {
+      name: 'qos',
+      usage: '<site> [<profile> | --restore]',
+      summary: "Show or switch a Ceph cluster's mClock profile for a migration window.",
+      details: 'The profiles are high_client_ops, balanced, high_recovery_ops and custom.',
+      flags: { restore: { help: 'Put back the profile that was there before the first switch.' } },
+      arity: [1, 2],
+      load: () => import('./qos'),
+    },
   ],
 };

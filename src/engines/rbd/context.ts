@@ -1,0 +1,4 @@
+import type { EngineContext } from '../context';
+import type { RbdTable } from './definition';
+
+export type RbdContext = EngineContext<RbdTable>;
