@@ -190,6 +190,8 @@ rbd_mirror_pool_replayers_refresh_interval = 2
 rbd_mirror_journal_poll_age = 0.5
 rbd_mirror_journal_commit_age = 0.5
 rbd_mirror_delete_retry_interval = 1
+rbd_mirror_leader_heartbeat_interval = 3
+rbd_mirror_leader_max_acquire_attempts_before_break = 1
 cephfs_mirror_directory_scan_interval = 1
 cephfs_mirror_action_update_interval = 1
 ${settings.join('\n')}

@@ -57,3 +57,11 @@ export async function football(status, words, env = {}) {
 export function changesIn(output) {
   return output.match(/(?<=^|\s)\+ .*/gm) ?? [];
 }
+
+/**
+ * Conformance points at which the storage is as it is at the point next to them, so that they test only the playbook.
+ * The other engines' suites cover that; CEPH_ALL_POINTS=1 runs them here too.
+ */
+export const REPEATED_POINTS = process.env.CEPH_ALL_POINTS
+  ? undefined
+  : /^(before (check|prepare|catchUp|stop_cmd|verify|switchOver|settle|checkCleanup)|(before|after) start_cmd|after (check|stop_cmd|settle|checkCleanup)) (target|source)$|^before finalSync target$/;

@@ -1,7 +1,7 @@
 import { UserError } from '../../system/errors';
 import { fields, list, text } from '../ceph/shape';
 import { together } from '../directory/together';
-import { type Info, isMirrored, isWritable } from './answers';
+import { areCopies, type Info, isMirrored, isWritable } from './answers';
 import type { RbdContext } from './context';
 import { waitUntilClosed } from './handover';
 import { holdsAllOf, MARK_KEY, modeOf, type Pair } from './mirror';
@@ -17,20 +17,21 @@ interface Proven {
 const PROVEN = 'cleanup';
 const DAEMON_GRACE_MS = 10_000;
 
-export async function checkCleanup(context: RbdContext, pair: Pair): Promise<[Info, Info]> {
-  const { from, to } = pair;
-  const [old, kept] = await requireCopies(pair);
-  if (isWritable(old)) throw new UserError(`${from} is primary, and removing a primary deletes its mirror too.`);
-  if (!isWritable(kept)) throw new UserError(`${to} is not primary, so the copy on ${from.site} stays.`);
-  if (!(await holdsAllOf(to, from, modeOf(kept, to)))) {
-    throw new UserError(`Split brain: ${from} has writes that ${to.site} lacks, so it stays.`);
-  }
+export async function checkCleanup(context: RbdContext, pair: Pair): Promise<void> {
+  const { from } = pair;
+  await requireSpare(pair, ...(await requireCopies(pair)));
   const clones = await from.cluster.json(['rbd', 'children', '--all', from.spec], list(fields({ image: text })));
   if (clones.length > 0) {
     throw new UserError(`${from} stays, as these clones need it: ${clones.map(({ image }) => image).join(', ')}.`);
   }
   await waitUntilClosed(context, from);
-  return [old, kept];
+}
+
+async function requireSpare({ from, to }: Pair, old: Info, kept: Info): Promise<void> {
+  if (isWritable(old)) throw new UserError(`${from} is primary, and removing a primary deletes its mirror too.`);
+  if (!isWritable(kept)) throw new UserError(`${to} is not primary, so the copy on ${from.site} stays.`);
+  if (await holdsAllOf(to, from, modeOf(kept, to))) return;
+  throw new UserError(`Split brain: ${from} has writes that ${to.site} lacks, so it stays.`);
 }
 
 /** Ends the mirroring on the new primary, whereupon the old site deletes its copy. Done there, both would go. */
@@ -38,10 +39,11 @@ export async function cleanup(context: RbdContext, pair: Pair): Promise<void> {
   const { from, to } = pair;
   if (context.dryRun) return void (await to.change('mirror image disable'));
   const [present, target] = await together([from.find(), to.info()]);
-  if (target.mirroring?.state === 'enabled') {
-    const [old, kept] = await checkCleanup(context, pair);
-    context.memo.set(PROVEN, { old: old.id, kept: kept.id } satisfies Proven);
-    if (modeOf(kept, to) === 'snapshot') await removeSchedules(to);
+  if (target.mirroring?.state === 'enabled' && present && areCopies(present, target)) {
+    // Again, as any time may have passed when this follows a kill.
+    await requireSpare(pair, present, target);
+    context.memo.set(PROVEN, { old: present.id, kept: target.id } satisfies Proven);
+    if (modeOf(target, to) === 'snapshot') await removeSchedules(to);
   }
   const proven = context.memo.get<Proven>(PROVEN);
   if (!proven || target.id !== proven.kept || (present && present.id !== proven.old)) {

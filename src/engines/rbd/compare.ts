@@ -13,6 +13,7 @@ export interface Base {
 }
 
 export const BASE = 'base';
+export const MIB = 1024 * 1024;
 const SNAPSHOT_NAME = /^football-verify-[0-9a-f]{8}$/;
 
 export function newSnapshotName(): string {
@@ -34,24 +35,26 @@ export async function dropSnapshots(image: Image, keep?: string): Promise<boolea
   return ours.length > 0;
 }
 
-/** Throws unless both sites hold the same, in the snapshot `at` or else in the images themselves. */
-export async function requireEqual(
-  context: RbdContext,
-  pair: Pair,
-  base: Base | undefined,
-  at?: string,
-): Promise<void> {
-  if (base) {
-    if (await digestsMatch(context, pair, base.name, at)) return;
-    // Equal content can have different histories, for example after a discard.
-    context.warn(`The changes to ${pair.from.spec} differ in form between the sites; comparing the whole image.`);
-  }
-  if (await digestsMatch(context, pair, undefined, at)) return;
-  throw new UserError(`${pair.to} differs from the image on ${pair.from.site}. "football resync" rebuilds it.`);
+export interface Range {
+  /** A snapshot that is known to be equal. */
+  since: string | undefined;
+  /** The snapshot to compare; by default the images themselves. */
+  at: string | undefined;
+  /** About how much there is to read, for the progress. */
+  bytes: number;
 }
 
-async function digestsMatch(context: RbdContext, pair: Pair, since?: string, at?: string): Promise<boolean> {
-  const total = 2 * (await pair.from.changedBytes(since));
+export async function requireEqual(context: RbdContext, pair: Pair, range: Range): Promise<void> {
+  if (await digestsMatch(context, pair, range)) return;
+  if (range.since === undefined) {
+    throw new UserError(`${pair.to} differs from the image on ${pair.from.site}. "football resync" rebuilds it.`);
+  }
+  // Equal content can have different histories, for example after a discard.
+  context.warn(`The changes to ${pair.from.spec} differ in form between the sites; comparing the whole image.`);
+  await requireEqual(context, pair, { since: undefined, at: range.at, bytes: await pair.from.changedBytes() });
+}
+
+async function digestsMatch(context: RbdContext, pair: Pair, { since, at, bytes }: Range): Promise<boolean> {
   let done = 0;
   const digestOf = async ({ cluster, spec }: Image): Promise<string> => {
     const digest = since === undefined ? new ContentDigest() : createHash('sha256');
@@ -61,7 +64,7 @@ async function digestsMatch(context: RbdContext, pair: Pair, since?: string, at?
       onOutput(chunk) {
         digest.update(chunk);
         done += chunk.length;
-        context.progress(done, Math.max(done, total), 'bytes');
+        context.progress(done, Math.max(done, 2 * bytes), 'bytes');
       },
     });
     return digest.digest().toString('hex');

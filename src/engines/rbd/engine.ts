@@ -4,7 +4,7 @@ import { together } from '../directory/together';
 import type { Engine, Way } from '../engine';
 import { isMirrored, isWritable } from './answers';
 import { checkCleanup, cleanup } from './cleanup';
-import { dropSnapshots, findBase, requireEqual } from './compare';
+import { dropSnapshots, findBase, MIB, requireEqual } from './compare';
 import type { RbdContext } from './context';
 import { describeLoss, forcePromote, resync } from './disaster';
 import { flush, switchOver, undoSwitch, waitUntilClosed } from './handover';
@@ -26,14 +26,14 @@ export function createEngine(context: RbdContext): Engine {
   const rounds = new Rounds(context);
   return {
     check: (way) => preflight(context, pair(way)),
-    status: (way) => readStatus(pair(way)),
+    status: (way) => readStatus(pair(way), context.intent === 'status'),
     prepare: (way) => prepare(context, pair(way)),
     catchUp: (way) => passing(rounds.next(pair(way))),
     finalSync: (way) => finalSync(context, pair(way)),
     verify: (way) => verify(context, pair(way)),
     switchOver: (way) => switchOver(context, pair(way)),
     undoSwitch: (way) => undoSwitch(context, pair(way)),
-    checkCleanup: async (way) => void (await checkCleanup(context, pair(way))),
+    checkCleanup: (way) => checkCleanup(context, pair(way)),
     cleanup: (way) => cleanup(context, pair(way)),
     describeLoss: (way) => describeLoss(pair(way)),
     forcePromote: (way) => forcePromote(pair(way)),
@@ -60,7 +60,8 @@ async function finalSync(context: RbdContext, pair: Pair): Promise<void> {
 
 async function verify(context: RbdContext, pair: Pair): Promise<void> {
   if (!context.values.rbd_verify) return context.warn('rbd_verify is off: the content is not compared.');
-  await requireEqual(context, pair, await findBase(context, pair));
+  const since = (await findBase(context, pair))?.name;
+  await requireEqual(context, pair, { since, at: undefined, bytes: context.values.rbd_verify_rest * MIB });
 }
 
 async function settle(context: RbdContext, pair: Pair): Promise<void> {

@@ -21,10 +21,12 @@ export function parseImageName(resource: string): ImageName {
   return { pool, namespace, image };
 }
 
-/** The image on one site, as the `rbd` command shows it. Nothing is cached. */
+/** The image on one site, as the `rbd` command shows it. */
 export class Image {
   readonly spec: string;
   readonly site: string;
+  /** An address ends in a number that no later process gets, so a daemon's stays a daemon's. */
+  private mirrors: string[] = [];
 
   constructor(
     readonly cluster: Cluster,
@@ -74,11 +76,9 @@ export class Image {
   /** Who has the image open, apart from the mirror daemons. */
   async clients(): Promise<string[]> {
     const { watchers } = await this.cluster.json(['rbd', 'status', this.spec], watchersShape);
-    if (watchers.length === 0) return [];
-    const mirrors = await mirrorAddresses(this.cluster, this.name);
-    return watchers
-      .filter(({ address }) => !mirrors.includes(address))
-      .map(({ address, client }) => `client.${client} at ${address}`);
+    const isClient = ({ address }: { address: string }): boolean => !this.mirrors.includes(address);
+    if (watchers.some(isClient)) this.mirrors = await mirrorAddresses(this.cluster, this.name);
+    return watchers.filter(isClient).map(({ address, client }) => `client.${client} at ${address}`);
   }
 
   /** What the mirror daemon last said. It can be 30 s old, so it serves messages and never a decision. */

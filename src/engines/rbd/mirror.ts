@@ -22,6 +22,8 @@ export interface Pair {
 export type Arrival = () => Promise<true | number>;
 
 export const MARK_KEY = 'football.mark';
+/** Only the daemon's report tells how far a first copy is, and it is not worth asking for sooner. */
+const SLOW_MS = 5000;
 
 export function modeOf(info: Info, image: Image): Mode {
   const mode = info.mirroring?.mode;
@@ -53,12 +55,13 @@ async function markBySnapshot({ from, to }: Pair, info: Info): Promise<Arrival> 
 async function markInJournal({ from, to }: Pair): Promise<Arrival> {
   const mark = randomUUID();
   await from.change('image-meta set', MARK_KEY, mark);
+  const slowAt = Date.now() + SLOW_MS;
   let wanted: ReturnType<typeof ownPosition>;
   return async () => {
     const journal = await from.journal();
     wanted ??= ownPosition(journal);
     if (wanted && journalReplayed(journal, wanted) && (await to.metadata())[MARK_KEY] === mark) return true;
-    const copied = /COPY_\w+ (\d+)%/.exec(await to.report())?.[1];
+    const copied = Date.now() > slowAt && /COPY_\w+ (\d+)%/.exec(await to.report())?.[1];
     if (copied) return Number(copied) / 100;
     const peer = peerPosition(journal);
     return peer && peer.tag_tid === wanted?.tag_tid && peer.entry_tid < wanted.entry_tid
@@ -70,9 +73,11 @@ async function markInJournal({ from, to }: Pair): Promise<Arrival> {
 /** Whether `holder` has every write that `other`, which is not primary, ever took. If not, promoting it loses some. */
 export async function holdsAllOf(holder: Image, other: Image, mode: Mode): Promise<boolean> {
   if (mode === 'journal') return journalReplayed(await other.journal());
-  // In this order: the holder drops its copy of a demotion once the other side has moved on.
+  const theirs = await other.snapshots();
+  if (snapshotsCover([], theirs)) return true;
   const held = await holder.snapshots();
-  return snapshotsCover(held, await other.snapshots());
+  // The holder drops its copy of a demotion once the other side has moved on, which may have happened just now.
+  return snapshotsCover(held, theirs) || snapshotsCover(held, await other.snapshots());
 }
 
 /** The newest complete mirror snapshot that a replica got from its primary. */

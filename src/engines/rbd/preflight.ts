@@ -6,11 +6,11 @@ import type { RbdContext } from './context';
 import { Image } from './image';
 import { modeOf, type Pair } from './mirror';
 import { hasMirrorDaemon, mirrorsWith, noSuchPool, type PoolMirroring, poolMirroring, poolSpec } from './pool';
-import { requireOnePrimary } from './roles';
+import { requireUndiverged } from './roles';
 
 export async function preflight(context: RbdContext, pair: Pair): Promise<void> {
   await checkPeering(pair);
-  const [source, target] = await requireOnePrimary(pair);
+  const [source, target] = await requireUndiverged(pair);
   checkMode(context, pair.from, source);
   await together([checkDaemon(pair.to), checkDaemon(pair.from)]);
   if (target) return;

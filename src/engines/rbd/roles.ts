@@ -9,6 +9,8 @@ import { holdsAllOf, lastArrival, modeOf, type Pair } from './mirror';
 
 type Sight = Info | 'absent' | 'unreachable';
 
+const MEND = '"football resync" discards one side and rebuilds it from the other.';
+
 export async function look(image: Image): Promise<Sight> {
   try {
     return (await image.find()) ?? 'absent';
@@ -18,7 +20,8 @@ export async function look(image: Image): Promise<Sight> {
   }
 }
 
-export async function readStatus({ from, to }: Pair): Promise<Status> {
+/** The lag costs further commands, which a cut-over has no time for. */
+export async function readStatus({ from, to }: Pair, withLag: boolean): Promise<Status> {
   const [one, other] = await together([look(from), look(to)]);
   const status = { from: roleOf(one), to: roleOf(other), lagBytes: null, lagSeconds: null };
   if (typeof one === 'string' || typeof other === 'string')
@@ -36,6 +39,7 @@ export async function readStatus({ from, to }: Pair): Promise<Status> {
       detail: `split brain: ${replica.site} has writes that ${primary.site} lacks`,
     };
   }
+  if (!withLag) return { ...status, detail: `${mode} mode` };
   const said = `${replica.site} last reported ${await replica.report()}`;
   if (mode === 'journal') return { ...status, detail: `journal mode, ${await journalLag(primary)}; ${said}` };
   const arrived = await lastArrival(replica);
@@ -55,7 +59,7 @@ async function journalLag(primary: Image): Promise<string> {
   return own.tag_tid === peer?.tag_tid ? `${Math.max(0, own.entry_tid - peer.entry_tid)} entries behind` : 'behind';
 }
 
-/** Throws unless `from` is the one primary, and `to` is absent or its true replica. */
+/** Throws unless `from` is the one primary, and `to` is absent or its replica. */
 export async function requireOnePrimary({ from, to }: Pair): Promise<[Info, Info | undefined]> {
   const [source, target] = await together([from.info(), to.find()]);
   if (target && !areCopies(source, target)) throw foreignImage({ from, to });
@@ -63,15 +67,18 @@ export async function requireOnePrimary({ from, to }: Pair): Promise<[Info, Info
     const where = target && isWritable(target) ? `; ${to.site} is` : '';
     throw new UserError(`${from} is not the primary${where}.`);
   }
-  if (!target) return [source, target];
-  const mend = '"football resync" discards one side and rebuilds it from the other.';
-  if (isWritable(target)) {
-    throw new UserError(`Split brain: ${from.spec} is primary on both ${from.site} and ${to.site}. ${mend}`);
-  }
-  if (!(await holdsAllOf(from, to, modeOf(source, from)))) {
-    throw new UserError(`Split brain: ${to} has writes that ${from.site} lacks. ${mend}`);
+  if (target && isWritable(target)) {
+    throw new UserError(`Split brain: ${from.spec} is primary on both ${from.site} and ${to.site}. ${MEND}`);
   }
   return [source, target];
+}
+
+/** The same, and the replica has no writes of its own, which would keep it from following. */
+export async function requireUndiverged(pair: Pair): Promise<[Info, Info | undefined]> {
+  const { from, to } = pair;
+  const [source, target] = await requireOnePrimary(pair);
+  if (!target || (await holdsAllOf(from, to, modeOf(source, from)))) return [source, target];
+  throw new UserError(`Split brain: ${to} has writes that ${from.site} lacks. ${MEND}`);
 }
 
 /** Both images, which must be copies of each other. */

@@ -1,10 +1,10 @@
 import { formatBytes } from '../../system/amounts';
 import { Pace } from '../ceph/pace';
 import type { Lag } from '../engine';
-import { BASE, type Base, dropSnapshots, findBase, newSnapshotName, requireEqual } from './compare';
+import { BASE, type Base, dropSnapshots, findBase, MIB, newSnapshotName, requireEqual } from './compare';
 import type { RbdContext } from './context';
 import { type Arrival, type Pair, setMark } from './mirror';
-import { requireOnePrimary } from './roles';
+import { requireUndiverged } from './roles';
 
 interface Round {
   arrived: Arrival;
@@ -16,7 +16,6 @@ interface Round {
   snapshot: string | undefined;
 }
 
-const MIB = 1024 * 1024;
 /** Until a comparison has been timed. */
 const ASSUMED_BYTES_PER_SECOND = 50 * MIB;
 const COUNTED = 'counted';
@@ -41,7 +40,7 @@ export class Rounds {
       return state === true;
     });
     if (travelSeconds === undefined) {
-      await requireOnePrimary(pair);
+      await requireUndiverged(pair);
       return {
         caughtUp: false,
         downtimeSeconds: null,
@@ -65,12 +64,14 @@ export class Rounds {
 
   private async begin(pair: Pair): Promise<Round> {
     const { context } = this;
-    const [info] = await requireOnePrimary(pair);
+    const info = await pair.from.info();
     const cutsOver = context.intent !== 'replicate' && context.intent !== 'resync';
     const verifies = cutsOver && context.values.rbd_verify;
     const base = verifies ? await findBase(context, pair) : undefined;
-    const unverified = verifies ? await pair.from.changedBytes(base?.name) : 0;
-    const snapshot = unverified > context.values.rbd_verify_rest * MIB ? newSnapshotName() : undefined;
+    const allowed = context.values.rbd_verify_rest * MIB;
+    let unverified = verifies ? info.size : 0;
+    if (unverified > allowed) unverified = await pair.from.changedBytes(base?.name);
+    const snapshot = unverified > allowed ? newSnapshotName() : undefined;
     if (snapshot) await pair.from.changeSnapshot('create', snapshot);
     const arrived = await setMark(pair, info);
     this.pace.start();
@@ -79,7 +80,7 @@ export class Rounds {
 
   private async compareAhead(pair: Pair, old: Base | undefined, name: string, bytes: number): Promise<Base> {
     const began = performance.now();
-    await requireEqual(this.context, pair, old, name);
+    await requireEqual(this.context, pair, { since: old?.name, at: name, bytes });
     const base = { name, bytesPerSecond: (bytes * 1000) / (performance.now() - began) };
     this.context.memo.set(BASE, base);
     await dropSnapshots(pair.from, name);

@@ -1,5 +1,5 @@
 // All that needs real clusters is in this one test file, so that it shares one pair of them.
-import { CEPH_TOOLS, CEPHFS_TOOLS, football, useCephLab } from '../../support/ceph';
+import { CEPH_TOOLS, CEPHFS_TOOLS, football, REPEATED_POINTS, useCephLab } from '../../support/ceph';
 import { rbdSubject } from '../../support/ceph-rbd';
 import { describeWith } from '../../support/commands';
 import { describeConformance } from '../../support/conformance';
@@ -23,7 +23,7 @@ describeWith(...CEPH_TOOLS)('two real Ceph clusters', () => {
     lossCases();
   });
   for (const mode of ['snapshot', 'journal']) {
-    describeConformance(`rbd in ${mode} mode`, { engine: 'rbd', create: () => rbdSubject(mode) });
+    describeConformance(`rbd in ${mode} mode`, { engine: 'rbd', create: () => rbdSubject(mode), skip: REPEATED_POINTS });
   }
   describe('a campaign', campaignCases);
   describeWith(...CEPHFS_TOOLS)('cephfs', cephfsCases);

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { mkdir, readdir, readFile, symlink, writeFile } from 'node:fs/promises';
-import { changesIn, football, lab, sites } from '../../support/ceph';
+import { changesIn, football, lab, REPEATED_POINTS, sites } from '../../support/ceph';
 import { cephfsSubject, createDirectory, describeTree, mountFileSystem } from '../../support/ceph-fs';
 import { exec } from '../../support/commands';
 import { describeConformance } from '../../support/conformance';
@@ -111,5 +111,5 @@ export function cephfsCases() {
     expect(output).not.toContain('SCREENER_CRITICAL=1');
   });
 
-  describeConformance('cephfs', { engine: 'cephfs', create: cephfsSubject });
+  describeConformance('cephfs', { engine: 'cephfs', create: cephfsSubject, skip: REPEATED_POINTS });
 }
