@@ -23,7 +23,11 @@ describeWith(...CEPH_TOOLS)('two real Ceph clusters', () => {
     lossCases();
   });
   for (const mode of ['snapshot', 'journal']) {
-    describeConformance(`rbd in ${mode} mode`, { engine: 'rbd', create: () => rbdSubject(mode), skip: REPEATED_POINTS });
+    describeConformance(`rbd in ${mode} mode`, {
+      engine: 'rbd',
+      create: () => rbdSubject(mode),
+      skip: REPEATED_POINTS,
+    });
   }
   describe('a campaign', campaignCases);
   describeWith(...CEPHFS_TOOLS)('cephfs', cephfsCases);
