@@ -4,7 +4,6 @@ import { UnreachableError } from '../ceph/cluster';
 import { Pace } from '../ceph/pace';
 import type { EngineContext } from '../context';
 import { DirectoryEngine } from '../directory/engine';
-import { LocalTree } from '../directory/local-tree';
 import { probe } from '../directory/probe';
 import { together } from '../directory/together';
 import type { Engine, Lag, Role, Status, Way } from '../engine';
@@ -15,6 +14,7 @@ import { FileSystem } from './file-system';
 import { checkDirectory, checkMounts, checkPath, checkPeer, warnOfLosses } from './preflight';
 import { dropSnapshots, listSnapshots, newSnapshotName, takeSnapshot } from './snapshots';
 import { Tracking } from './tracking';
+import { CephTree } from './tree';
 import { carryXattrs } from './xattrs';
 
 export { setup } from './setup';
@@ -22,7 +22,7 @@ export { setup } from './setup';
 interface Side {
   fs: FileSystem;
   mount: string;
-  tree: LocalTree;
+  tree: CephTree;
 }
 
 /** Ceph mirrors one way only, up to the last snapshot. What is left after it, and any way back, is plain copying. */
@@ -37,12 +37,12 @@ export function createEngine(context: EngineContext<CephfsTable>): Engine {
   const [source, target] = [context.source, context.target].map((site): Side => {
     const fs = new FileSystem(context, site);
     if (!fs.mount) throw new UsageError(`Site ${site.name} needs mount=<folder>, where the ${fs} is mounted here.`);
-    return { fs, mount: fs.mount, tree: new LocalTree(context, fs.mount + context.resource) };
+    return { fs, mount: fs.mount, tree: new CephTree(context, fs.mount + context.resource) };
   }) as [Side, Side];
   return new CephfsEngine(context, source, target);
 }
 
-class CephfsEngine extends DirectoryEngine<LocalTree> {
+class CephfsEngine extends DirectoryEngine<CephTree> {
   protected override readonly trustsCtime = true;
   private readonly tracking: Tracking;
   private readonly pace: Pace;

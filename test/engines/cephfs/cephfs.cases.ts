@@ -106,7 +106,7 @@ export function cephfsCases() {
     const path = await createDirectory();
     await run(0, 'replicate', path);
     await mkdir(`${lab.b.mountPoint}${path}/.snap/backup`);
-    const output = await run(1, 'migrate', path, '--sync_timeout=1');
+    const output = await run(195, 'migrate', path, '--sync_timeout=1');
     expect(output).toContain('b has the snapshot "backup"');
     expect(output).not.toContain('SCREENER_CRITICAL=1');
   });
