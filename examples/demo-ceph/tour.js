@@ -53,7 +53,7 @@ async function tour(lab, print) {
     while (await untilGates());
     await desk.type('screener show rbd%2Fclinic-01 | grep -v ^SCREENER_');
 
-    explain('The old copies are kept, and follow the new ones. Remove one.');
+    explain('The old copies are kept until you say otherwise. Remove one.');
     await desk.type('football migrate_cleanup rbd/clinic-01');
 
     for (const [image, checksum] of images) {

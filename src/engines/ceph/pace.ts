@@ -1,7 +1,10 @@
+import { setTimeout as pause } from 'node:timers/promises';
 import type { Tools } from '../context';
 
 /** One call of `catchUp` waits no longer, so that the playbook hears why nothing moves. */
 const LOOK_SECONDS = 10;
+const FIRST_PAUSE_MS = 250;
+const LONGEST_PAUSE_MS = 2000;
 /** With stock timers even an empty round takes about half of this. */
 const SHORT_ROUND_SECONDS = 20;
 
@@ -10,22 +13,20 @@ export class Pace {
   private began = 0;
   private previous = Infinity;
 
-  constructor(private readonly tools: Pick<Tools, 'waitFor'>) {}
+  constructor(private readonly tools: Pick<Tools, 'signal'>) {}
 
   start(): void {
     this.began = performance.now();
   }
 
   /** The seconds since `start` when the round arrives within one look, else `undefined`. */
-  async arrival(what: string, hasArrived: () => Promise<boolean>): Promise<number | undefined> {
+  async arrival(hasArrived: () => Promise<boolean>): Promise<number | undefined> {
     const end = performance.now() + LOOK_SECONDS * 1000;
-    let arrived = false;
-    const probe = async (): Promise<boolean> => {
-      arrived = await hasArrived();
-      return arrived || performance.now() > end;
-    };
-    await this.tools.waitFor(what, probe, Infinity);
-    return arrived ? (performance.now() - this.began) / 1000 : undefined;
+    for (let wait = FIRST_PAUSE_MS; !(await hasArrived()); wait = Math.min(2 * wait, LONGEST_PAUSE_MS)) {
+      if (performance.now() > end) return undefined;
+      await pause(wait, undefined, { signal: this.tools.signal }).catch(() => this.tools.signal.throwIfAborted());
+    }
+    return (performance.now() - this.began) / 1000;
   }
 
   /** True when a round was short, or hardly shorter than the one before. */

@@ -96,16 +96,14 @@ class CephfsEngine extends DirectoryEngine<CephTree> {
 
   override async catchUp(way: Way): Promise<Lag> {
     if (this.phase === 'copying') return super.catchUp(way);
-    const { context, source, target, pace } = this;
+    const { context, source, pace } = this;
     if (!this.travelling) {
       this.travelling = { takenAt: Date.now(), name: await this.snapshot() };
       pace.start();
     }
     if (context.dryRun) return { caughtUp: true, downtimeSeconds: null, detail: 'dry run' };
     const { name, takenAt } = this.travelling;
-    const travelSeconds = await pace.arrival(`snapshot ${name} to reach ${target.fs.site}`, () =>
-      this.hasArrived(name),
-    );
+    const travelSeconds = await pace.arrival(() => this.hasArrived(name));
     if (travelSeconds === undefined) return { caughtUp: false, downtimeSeconds: null, detail: await this.whyNot(name) };
     this.travelling = undefined;
     context.memo.set(ARRIVED_AT, takenAt);

@@ -1,5 +1,6 @@
 import { UserError } from '../../system/errors';
 import { areCopies, type Info, isMirrored, isWritable } from './answers';
+import { BASE } from './compare';
 import type { RbdContext } from './context';
 import { demote, waitUntilClosed } from './handover';
 import { mirrorSnapshots } from './history';
@@ -23,7 +24,7 @@ export async function forcePromote({ to }: Pair): Promise<void> {
   await to.cluster.change(['rbd', 'mirror', 'image', 'promote', '--force', to.spec]);
 }
 
-/** Ceph would promote an image whose first copy is half done. */
+/** Force may cost the newest writes, but must not bring up half of a first copy. */
 async function requireUsableCopy(image: Image): Promise<Info> {
   const info = await image.info();
   if (!isMirrored(info)) throw new UserError(`${image} is not mirrored, so it is no copy to fail over to.`);
@@ -44,6 +45,7 @@ export async function resync(context: RbdContext, { from, to }: Pair): Promise<v
   if (!old) return;
   if (!areCopies(good, old)) throw new UserError(`${to} is no mirror of the image on ${from.site}, and is left alone.`);
   await (isWritable(old) ? demote(context, to) : waitUntilClosed(context, to));
+  context.memo.set(BASE, undefined);
   await to.change('mirror image resync');
   await context.waitFor(
     `the mirror daemon of ${to.site} to discard its copy of ${to.spec}`,

@@ -2,6 +2,7 @@ import { UserError } from '../../system/errors';
 import { UnreachableError } from '../ceph/cluster';
 import { together } from '../directory/together';
 import type { Role, Status } from '../engine';
+import { CommandError } from '../runner';
 import { areCopies, type Info, isMirrored, isWritable } from './answers';
 import { ownPosition, peerPosition } from './history';
 import type { Image } from './image';
@@ -15,7 +16,9 @@ export async function look(image: Image): Promise<Sight> {
   try {
     return (await image.find()) ?? 'absent';
   } catch (error) {
-    if (error instanceof UnreachableError) return 'unreachable';
+    // Monitors without OSDs let a client in, and then keep it waiting.
+    const hangs = error instanceof CommandError && error.end.kind === 'timeout';
+    if (hangs || error instanceof UnreachableError) return 'unreachable';
     throw error;
   }
 }
@@ -40,7 +43,7 @@ export async function readStatus({ from, to }: Pair, withLag: boolean): Promise<
     };
   }
   if (!withLag) return { ...status, detail: `${mode} mode` };
-  const said = `${replica.site} last reported ${await replica.report()}`;
+  const said = `Ceph's own status, which lags: ${await replica.report()}`;
   if (mode === 'journal') return { ...status, detail: `journal mode, ${await journalLag(primary)}; ${said}` };
   const arrived = await lastArrival(replica);
   const lagSeconds = arrived ? Math.max(0, Math.round((Date.now() - arrived.getTime()) / 1000)) : null;

@@ -34,7 +34,7 @@ export class Rounds {
     if (context.dryRun) return { caughtUp: true, downtimeSeconds: null, detail: 'dry run' };
     this.round ??= await this.begin(pair);
     const { arrived, size, base, unverified, snapshot } = this.round;
-    const travelSeconds = await pace.arrival(`${pair.to.site} to replay ${pair.from}`, async () => {
+    const travelSeconds = await pace.arrival(async () => {
       const state = await arrived();
       context.progress(state === true ? size : Math.floor(state * size), size, 'bytes');
       return state === true;

@@ -18,7 +18,9 @@ export function campaignCases() {
     expect(printed).toContain('All 20 images on b have the checksums that they had on a.');
     for (const id of gated) {
       const image = decodeURIComponent(id);
-      expect(await roles(image)).toEqual(image === 'rbd/clinic-01' ? ['absent', 'unmirrored'] : ['secondary', 'primary']);
+      expect(await roles(image)).toEqual(
+        image === 'rbd/clinic-01' ? ['absent', 'unmirrored'] : ['secondary', 'primary'],
+      );
     }
   });
 }

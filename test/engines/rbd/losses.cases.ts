@@ -79,6 +79,21 @@ export function lossCases() {
       expect(await lab.b.client('checksum', image)).toBe(before);
     });
 
+    test.concurrent(`${mode}: a kill that leaves nobody primary is mended, in the switch and in its rollback`, () =>
+      withRbdRig(mode, [], async (rig, image) => {
+        const dieAfterDemoting = (site) => async (football) => {
+          await mirror(site, 'demote', image);
+          football.child.kill('SIGKILL');
+          await football;
+        };
+        await expectEnd(rig.football(['migrate'], { 'before switchOver target': dieAfterDemoting(lab.a) }), 'SIGKILL');
+        const rollback = { 'after switchOver target': 'fail', 'before undoSwitch target': dieAfterDemoting(lab.b) };
+        await expectEnd(rig.football(['migrate'], rollback), 'SIGKILL');
+        expect(await roles(image)).toEqual(['secondary', 'secondary']);
+        await expectEnd(rig.football(['migrate'], { 'before check target': 'fail' }), 1);
+        await rig.expectServing('source');
+      }));
+
     test.concurrent(`${mode}: a demotion that never arrives is taken back`, () =>
       withRbdRig(mode, [], async (rig, image) => {
         const stall = async () => void (await replayer(lab.b, 'stop', image));
