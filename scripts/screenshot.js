@@ -19,7 +19,7 @@ function screener(...words) {
 }
 
 async function main() {
-  const top = runInTerminal('screener', ['top'], { ...options, cols: 112, rows: 34 });
+  const top = runInTerminal('screener', ['top'], { ...options, cols: 112, rows: 35 });
   const queue = (...words) => screener('queue', 'volumes.csv', ...words);
 
   // Many are through, and one has lost its disk.
@@ -27,13 +27,13 @@ async function main() {
   await top.shows(/ 25 waiting/);
   renameSync(join(site.folder, 'old/mail07'), join(site.folder, 'unmounted'));
   mkdirSync(join(site.folder, 'old/mail07'));
-  screener('continue');
+  writeFileSync(join(site.folder, 'confs/football-slow.postconf'), SLOW_START, { mode: 0o644 });
+  queue('--resource=~^db0[1-4]$', '--parallel=29');
+  await top.shows(/ 29 waiting/);
+  screener('continue', '25');
   await top.shows(/ 24 done/);
 
   // Three stay at their gates, one is slow to come up again, and the others copy slowly enough to be seen at it.
-  writeFileSync(join(site.folder, 'confs/football-slow.postconf'), SLOW_START, { mode: 0o644 });
-  queue('--resource=~^db0[1-4]$', '--parallel=9');
-  await top.shows(/ 4 waiting/);
   screener('continue', 'db04');
   options.env.bwlimit = '12';
   queue('--wave==1', '--parallel=9');

@@ -93,7 +93,7 @@ describeWith('tmux')('acting from the dashboard', () => {
     await top.sees('Nothing was changed.');
     expect(await lab.json('history', 'down')).not.toContainEqual(expect.objectContaining({ event: 'note' }));
     top.press('L');
-    await top.sees(/LOCKED +down[\s\S]*> down .* locked/);
+    await top.sees(/LOCKED +down[\s\S]*> down .* \[locked\]/);
     await confirm('L', 'Unlock 1 session?', 'Unlocked down.');
     await confirm('K', /Kill 1 session\?[\s\S]*It is in a critical section/, /> down +critical .*!\S+ killed/);
 

@@ -47,10 +47,10 @@ function roundStep(least: number): number {
 }
 
 function countAxis(most: number, width: number): { y: (count: number) => number; grid: Markup[] } {
-  const step = Math.max(1, roundStep(Math.max(1, most) / 5));
-  const steps = Math.max(1, Math.ceil(most / step));
+  const step = Math.max(1, roundStep(Math.max(1, most) / 6));
+  const steps = Math.max(1, Math.floor(most / step));
   const y = (count: number): number =>
-    Number((HEIGHT - BOTTOM - (count / (steps * step)) * (HEIGHT - BOTTOM - TOP)).toFixed(1));
+    Number((HEIGHT - BOTTOM - (count / Math.max(1, most)) * (HEIGHT - BOTTOM - TOP)).toFixed(1));
   const grid = Array.from({ length: steps + 1 }, (_, index) => index * step).map(
     (count) =>
       html`<path class="grid" d="M${LEFT} ${y(count)}H${width - RIGHT}"/><text x="${LEFT - 6}" y="${y(count) + 4}" text-anchor="end">${count}</text>`,

@@ -1,16 +1,24 @@
-import { hasEnded, inCriticalSection, isLive, shownTitle } from '../../session/session';
+import { hasEnded, inCriticalSection, shownTitle } from '../../session/session';
 import { isErrorState, isGateMode, STATES, type State } from '../../session/states';
 import type { Database } from '../../store/database';
 import type { HistoryEntry } from '../../store/history';
 import { type StoredSession, selectSessions } from '../../store/sessions';
-import { criticalTimeOf } from '../figures';
 import { IN_CAMPAIGN, type RowOrigin, selectOrigins } from '../origins';
 import { inSnapshot } from '../snapshot';
-import { type Downtime, downtimeOf, percentile } from './downtime';
+import { percentile } from './downtime';
+import {
+  byId,
+  type EndedAttempt,
+  endedAttempts,
+  type Measures,
+  measuresOf,
+  sortedDowntimes,
+  totalBytes,
+} from './measures';
 import { type Stretch, secondsIn, stretchesOf } from './timeline';
 
 /** One resource over all its attempts. Times are milliseconds since the epoch. */
-export interface Resource extends RowOrigin, Downtime {
+export interface Resource extends RowOrigin, Measures {
   id: string;
   title: string;
   state: State;
@@ -26,7 +34,6 @@ export interface Resource extends RowOrigin, Downtime {
   runningSeconds: number;
   gateSeconds: number;
   inCriticalSection: boolean;
-  bytes: number | null;
   stretches: readonly Stretch[];
 }
 
@@ -53,15 +60,6 @@ export interface Report {
   summary: Summary;
 }
 
-interface EndedAttempt {
-  id: string;
-  number: number;
-  state: State;
-  cause: string | null;
-  criticalTime: number | null;
-  metrics: string | null;
-}
-
 type Entry = Pick<HistoryEntry, 'id' | 'at' | 'event' | 'state'>;
 
 /** Purged sessions are part of it: they were migrated too. */
@@ -76,13 +74,7 @@ export function readReport(db: Database, campaign: string | null, at: number): R
         ...parameters,
       ),
     );
-    const attempts = byId(
-      db.all<EndedAttempt>(
-        `SELECT session_id AS id, number, state, cause, critical_time AS criticalTime, metrics
-         FROM attempts WHERE state IS NOT NULL AND ${chosen} ORDER BY serial`,
-        ...parameters,
-      ),
-    );
+    const attempts = endedAttempts(db, where, ...parameters);
     const sessions = new Map(selectSessions(db, where, ...parameters).map((session) => [session.id, session]));
     return [...origins].flatMap(([id, origin]) => {
       const session = sessions.get(id);
@@ -91,12 +83,6 @@ export function readReport(db: Database, campaign: string | null, at: number): R
   });
   const columnNames = [...new Set(resources.flatMap(({ columns }) => Object.keys(columns)))];
   return { at, campaign, columnNames, resources, summary: summarise(resources) };
-}
-
-function byId<Row extends { id: string }>(rows: readonly Row[]): Map<string, Row[]> {
-  const groups = new Map<string, Row[]>();
-  for (const row of rows) if (!groups.get(row.id)?.push(row)) groups.set(row.id, [row]);
-  return groups;
 }
 
 function resourceOf(
@@ -119,21 +105,10 @@ function resourceOf(
       : [{ id: session.id, at: session.since, event: 'state', state: session.state }];
   const stretches = stretchesOf([...start, ...history, ...end], now);
   const startedAt = stretches.find(({ state }) => state === 'running')?.from ?? null;
-  const runs = attempts.map(({ state, criticalTime, metrics }) => ({
-    leftDown: state === 'critical',
-    criticalTime: criticalTime ?? 0,
-    metrics: JSON.parse(metrics ?? '{}') as StoredSession['metrics'],
-  }));
-  if (isLive(session) || (ended && attempts.length === 0)) {
-    runs.push({
-      leftDown: inCriticalSection(session),
-      criticalTime: criticalTimeOf(session, ended?.endedAt ?? now),
-      metrics: session.metrics,
-    });
-  }
   const cleared = session.state === 'done' && isErrorState(stretches.at(-2)?.state ?? '');
   return {
-    ...origin,
+    columns: origin.columns,
+    campaign: origin.campaign,
     id: session.id,
     title: shownTitle(session),
     state: session.state,
@@ -147,15 +122,10 @@ function resourceOf(
     queuedSeconds: secondsIn(stretches, (state) => state === 'queued'),
     runningSeconds: secondsIn(stretches, (state) => state === 'running'),
     gateSeconds: secondsIn(stretches, isGateMode),
-    ...downtimeOf(runs.map((run) => ({ ...run, reported: run.metrics['downtime_seconds'] }))),
     inCriticalSection: inCriticalSection(session),
-    bytes: runs.findLast(({ metrics }) => metrics['bytes'] !== undefined)?.metrics['bytes'] ?? null,
     stretches,
+    ...measuresOf(session, attempts, now),
   };
-}
-
-export function sortedDowntimes(resources: readonly Resource[]): number[] {
-  return resources.flatMap(({ downtimeSeconds: seconds }) => seconds ?? []).sort((a, b) => a - b);
 }
 
 function summarise(resources: readonly Resource[]): Summary {
@@ -167,7 +137,7 @@ function summarise(resources: readonly Resource[]): Summary {
     states,
     cleared: resources.filter(({ cleared }) => cleared).length,
     retried: resources.filter(({ attempts }) => attempts > 1).length,
-    bytes: resources.reduce((sum, { bytes }) => sum + (bytes ?? 0), 0),
+    bytes: totalBytes(resources),
     downtime: {
       count: downtimes.length,
       totalSeconds: Math.round(downtimes.reduce((sum, seconds) => sum + seconds, 0) * 1000) / 1000,

@@ -1,13 +1,14 @@
 import { readLocks } from '../../session/locks';
-import { inCriticalSection, isLive } from '../../session/session';
-import { END_STATES, GATE_MODES, LIVE_STATES, STATES } from '../../session/states';
+import { inCriticalSection, type Session } from '../../session/session';
+import { END_STATES, GATE_MODES, STATES } from '../../session/states';
 import { type CampaignOverview, campaignOverviews } from '../../store/campaigns/overview';
 import { countUndelivered } from '../../store/outbox';
-import { sessionsIn } from '../../store/sessions';
+import { countByState, selectSessions } from '../../store/sessions';
 import type { Workspace } from '../../store/workspace';
 import { findSupervisor } from '../../supervisor/control';
 import { criticalTimeOf } from '../figures';
-import { readReport, sortedDowntimes } from './data';
+import { inSnapshot } from '../snapshot';
+import { endedAttempts, type Measures, measuresOf, sortedDowntimes, totalBytes } from './measures';
 
 type Labels = Readonly<Record<string, string>>;
 type Sample = readonly [value: number, labels?: Labels, suffix?: string];
@@ -32,9 +33,13 @@ function longest(milliseconds: readonly number[]): number {
 /** Alerts rely on these names and labels: add to them, and never change one. No label holds a session's id. */
 function families(workspace: Workspace, heldUp: boolean, now: number): Family[] {
   const { db, logdir } = workspace;
-  const { summary, resources } = readReport(db, null, now);
-  const watched = sessionsIn(db, [...LIVE_STATES, 'critical']);
-  const down = watched.filter(inCriticalSection);
+  const totals = countByState(db);
+  const begun = selectSessions(db, "state != 'queued' OR attempt > 0");
+  const ended = endedAttempts(db, '1');
+  const measured = (sessions: readonly Session[]): Measures[] =>
+    sessions.map((session) => measuresOf(session, ended.get(session.id) ?? [], now));
+  const settled = measured(begun.filter((session) => !inCriticalSection(session)));
+  const down = begun.filter(inCriticalSection);
   const campaigns = campaignOverviews(db, now);
   const perCampaign = (name: string, help: string, value: (campaign: CampaignOverview) => number | null): Family =>
     gauge(
@@ -45,14 +50,13 @@ function families(workspace: Workspace, heldUp: boolean, now: number): Family[] 
   const locks = readLocks(logdir);
   const attempts = new Map(db.tuples<[string, number]>('SELECT state, count(*) FROM attempts GROUP BY state'));
   // A downtime that still grows would move between buckets.
-  const downtimes = sortedDowntimes(resources.filter((resource) => !resource.inCriticalSection));
-  const waits = (mode: string): number[] =>
-    watched.filter((each) => isLive(each) && each.state === mode).map(({ since }) => now - since);
+  const downtimes = sortedDowntimes(settled);
+  const waits = (mode: string): number[] => begun.filter(({ state }) => state === mode).map(({ since }) => now - since);
   return [
     gauge(
       'sessions',
       'Sessions by state.',
-      STATES.map((state) => [summary.states[state], { state }]),
+      STATES.map((state) => [totals.get(state) ?? 0, { state }]),
     ),
     gauge('sessions_down', 'Sessions that are in a critical section, or ended in one.', down.length),
     gauge(
@@ -97,7 +101,7 @@ function families(workspace: Workspace, heldUp: boolean, now: number): Family[] 
       'The estimated time to its end, where there is an estimate.',
       ({ secondsLeft }) => secondsLeft,
     ),
-    gauge('moved_bytes', 'The bytes that the jobs have reported.', summary.bytes),
+    gauge('moved_bytes', 'The bytes that the jobs have reported.', totalBytes([...settled, ...measured(down)])),
     gauge('locked', '1 while the lock on all sessions is set.', Number(locks.all)),
     gauge('locked_sessions', 'Ids with a lock of their own.', locks.ids.size),
     gauge(
@@ -117,15 +121,17 @@ function families(workspace: Workspace, heldUp: boolean, now: number): Family[] 
 /** Prometheus' text format. Every sample names its logdir, so that several can share a collector. */
 export function metricsText(workspace: Workspace, heldUp: boolean, now: number): string {
   const quoted = (text: string): string => `"${text.replace(/[\\"]/g, '\\$&').replaceAll('\n', '\\n')}"`;
-  const lines = families(workspace, heldUp, now).flatMap(({ name, help, type, samples }) => [
-    `# HELP screener_${name} ${help}`,
-    `# TYPE screener_${name} ${type}`,
-    ...samples.map(([value, labels, suffix = '']) => {
-      const pairs = Object.entries({ logdir: workspace.logdir, ...labels }).map(
-        ([label, text]) => `${label}=${quoted(text)}`,
-      );
-      return `screener_${name}${suffix}{${pairs.join(',')}} ${value}`;
-    }),
-  ]);
+  const lines = inSnapshot(workspace.db, () => families(workspace, heldUp, now)).flatMap(
+    ({ name, help, type, samples }) => [
+      `# HELP screener_${name} ${help}`,
+      `# TYPE screener_${name} ${type}`,
+      ...samples.map(([value, labels, suffix = '']) => {
+        const pairs = Object.entries({ logdir: workspace.logdir, ...labels }).map(
+          ([label, text]) => `${label}=${quoted(text)}`,
+        );
+        return `screener_${name}${suffix}{${pairs.join(',')}} ${value}`;
+      }),
+    ],
+  );
   return `${lines.join('\n')}\n`;
 }

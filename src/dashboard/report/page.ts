@@ -7,8 +7,9 @@ import { plural } from '../../system/text';
 import { formatTime } from '../../system/time';
 import { STATES_BY_URGENCY } from '../look';
 import { downtimeChart, type Period, periodOf, timelineChart } from './charts';
-import { type Report, sortedDowntimes } from './data';
+import type { Report } from './data';
 import { html, type Markup, trusted } from './markup';
+import { sortedDowntimes } from './measures';
 import { formatDuration, resourceTable } from './table';
 
 /** One file. Its policy lets it load nothing, and run no script but ours. */

@@ -146,7 +146,7 @@ function remarkColumn(width: number, feed: Feed): Column {
     title: 'INFO / CAUSE',
     width,
     cell: ({ session }) => {
-      const lock = feed.locks.ids.has(session.id) ? 'locked '.slice(0, width) : '';
+      const lock = feed.locks.ids.has(session.id) ? '[locked] '.slice(0, width) : '';
       const failed = isErrorState(session.state);
       const remark = session.state === 'queued' ? feed.whyQueued(session.id) : remarkOf(session);
       const said = failed ? remark : withoutProgress(remark);

@@ -15,6 +15,9 @@ function drawBox(canvas: Canvas, title: string, tone: Tone, lines: readonly Line
   const [topLeft, topRight, bottomLeft, bottomRight] = GLYPHS.corners;
   const left = Math.max(0, Math.floor((canvas.width - inner - 4) / 2));
   const top = Math.max(0, Math.floor((canvas.height - lines.length - 2) / 2));
+  // A sliver of the table beside a box only distracts.
+  for (let y = top; left < 3 && y < top + lines.length + 2; y++)
+    canvas.write(0, y, [{ text: ' '.repeat(canvas.width) }]);
   const heading = ` ${shorten(title, inner - 1)} `;
   const rule = GLYPHS.rule.repeat(Math.max(0, inner + 1 - widthOf(heading)));
   canvas.write(left, top, [
