@@ -11,6 +11,8 @@ export function parseDuration(text: string): number | undefined {
 }
 
 function secondsIn(text: string): number | undefined {
+  // 1.200 is twelve hundred in half of the world.
+  if (/^[1-9]\d{0,2}\.\d{3}$/.test(text)) return undefined;
   if (/^\d{1,9}(\.\d{1,9})?$/.test(text)) return Number(text);
   const clock = /^(\d{1,4}):([0-5]\d):([0-5]\d)$/.exec(text);
   if (clock) return Number(clock[1]) * 3600 + Number(clock[2]) * 60 + Number(clock[3]);

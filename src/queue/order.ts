@@ -33,8 +33,8 @@ export function orderJobs(list: JobList, picked: readonly Job[], earlier: Earlie
     const refuse = (problem: string): never => {
       throw lineError(file, job.line, problem);
     };
-    const priority = job.columns['priority'] || '0';
-    if (!/^[+-]?\d{1,15}([.,]\d{1,2})?$/.test(priority)) {
+    const priority = job.columns['priority']?.replace('\u2212', '-') || '0';
+    if (!/^[+-]?\d{1,15}([.,]\d{1,2}|([.,]\d+)?e[+-]?\d\d?)?$/i.test(priority)) {
       refuse(`the priority must be a number such as 10 or -1, but is ${JSON.stringify(priority.slice(0, 80))}.`);
     }
     const ids = namesIn(job.columns['after'] ?? '', idOf).map((name) => {

@@ -73,8 +73,8 @@ test.each([
 });
 
 test('reads durations as people and spreadsheets write them', () => {
-  const texts = ['90', '1.5m', '1h 30min', '1:30:00', '2D', '250ms', '', '1:30', '5x', '-1', '999d'];
-  expect(texts.map(parseDuration)).toEqual([90, 90, 5400, 5400, 172_800, 0.25, ...Array(5).fill(undefined)]);
+  const texts = ['90', '1.5m', '1h 30min', '1:30:00', '2D', '250ms', '', '1:30', '5x', '-1', '999d', '1.200'];
+  expect(texts.map(parseDuration)).toEqual([90, 90, 5400, 5400, 172_800, 0.25, ...Array(6).fill(undefined)]);
 });
 
 test('the backoff doubles up to an hour, for failed and timeouted rows alone', () => {

@@ -8,7 +8,7 @@ function order(rows, { states = {}, after = {}, select = () => true } = {}) {
 }
 
 test('reads priorities, and ids in any usual spelling; one that is done already is met', () => {
-  const rows = ['pool/a;-1;', 'my disk;+2,5;pool/a', 'c;;"my disk, old;bad"', 'd;007;c pool/a c'];
+  const rows = ['pool/a;\u22121;', 'my disk;+2,5;pool/a', 'c;;"my disk, old;bad"', 'd;7,00E+00;c pool/a c'];
   expect(order(rows, { states: { old: 'done', bad: 'failed' } })).toEqual([
     ['pool%2Fa', -1, []],
     ['my disk', 2.5, ['pool%2Fa']],
