@@ -91,7 +91,7 @@ exports.measure = ({ scale }) =>
 
     const among = `with ${live} live and ${ended} ended sessions`;
     return [
-      { work: `\`top\`: the slowest key ${among}`, ours: slowest, unit: 'ms', limit: 50 },
+      { work: `\`top\`: the slowest key (median) ${among}`, ours: slowest, unit: 'ms', limit: 50 },
       { work: '`top`: 99 of 100 key presses', ours: all[Math.floor(all.length * 0.99)], unit: 'ms', limit: 50 },
       { work: '`top`: idle', ours: idle, unit: '% of a core', limit: 5 },
       { work: `\`top\`: while ${live / 10} jobs report progress every second`, ours: busy, unit: '% of a core' },

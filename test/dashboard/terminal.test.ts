@@ -32,13 +32,13 @@ describeWith('tmux')('the dashboard in a terminal', () => {
     await lab.reaches('vm10', { phase: 'copy' });
   });
 
-  test('with no sessions it says how to start one, makes no logdir, and shows the first that comes', async () => {
+  test('with no sessions it says how to start one, makes no logdir, and shows the first, with its lost mail', async () => {
     const fresh = screenerLab();
     const top = await openTop(fresh);
     await top.sees(/No sessions yet[\s\S]*screener run jobs.csv/);
     expect(existsSync(fresh.logdir)).toBe(false);
-    await fresh.ok('start', 'one', 'exit 3');
-    await top.sees(/> one +failed .*exit 3/);
+    await fresh.ok('--email_cmd=false', '--email_failed=ops@example.org', 'start', 'one', 'exit 3');
+    await top.sees(/UNDELIVERED +1 notification[\s\S]*> one +failed .*exit 3/);
   });
 
   test('at 80x24 under xterm-256color: order, wide characters, hostile output, keys, mouse, resize', async () => {
