@@ -5,12 +5,16 @@ import type { Item } from './tree';
 export type Names = readonly [Item, ...Item[]];
 
 export function groupNames(items: readonly Item[]): Names[] {
-  const files = new Map<string, [Item, ...Item[]]>();
+  const files: Names[] = [];
+  const linked = new Map<string, Item[]>();
   for (const item of items) {
-    const key = linkGroupOf(item.stamp) ?? item.path;
-    if (!files.get(key)?.push(item)) files.set(key, [item]);
+    const group = linkGroupOf(item.stamp);
+    if (group !== undefined && linked.get(group)?.push(item)) continue;
+    const names: [Item] = [item];
+    files.push(names);
+    if (group !== undefined) linked.set(group, names);
   }
-  return [...files.values()];
+  return files;
 }
 
 export function inBatches(files: readonly Names[], limit: { files: number; bytes: number }): Names[][] {

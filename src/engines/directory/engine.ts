@@ -16,6 +16,8 @@ import type { DirectoryContext } from './variables';
 /** A pass whose copying and comparing take no longer than this leaves a small delta. */
 const SMALL_PASS_SECONDS = 1;
 const MOST_PASSES = 10;
+/** For this long, what a verification saw of both sides answers one question for their status. */
+const JUST_SEEN_MS = 100;
 
 /** The side that takes the writes, and the time up to which the other has them. */
 interface Lead {
@@ -31,6 +33,7 @@ export class DirectoryEngine<T extends Tree> implements Engine {
   private readonly mirrors: Mirror[] = [];
   /** The seconds of work in each pass since `prepare`. */
   private passes: number[] = [];
+  private verifiedAt = Number.NEGATIVE_INFINITY;
 
   constructor(
     protected readonly context: DirectoryContext,
@@ -44,7 +47,12 @@ export class DirectoryEngine<T extends Tree> implements Engine {
 
   async status(way: Way): Promise<Status> {
     // The other verbs ask inside the downtime too, and need no lag.
-    if (this.context.intent !== 'status') return mirrorRoles(this.mirror(way));
+    if (this.context.intent !== 'status') {
+      const isJustSeen = performance.now() - this.verifiedAt < JUST_SEEN_MS;
+      this.verifiedAt = Number.NEGATIVE_INFINITY;
+      if (!isJustSeen) return mirrorRoles(this.mirror(way));
+      return { from: 'copy', to: 'copy', lagBytes: 0, lagSeconds: 0, detail: 'both are equal' };
+    }
     const lead = this.lead();
     const returning = lead ? lead.side === 1 : way.returning;
     const status = await mirrorStatus(this.mirror({ ...way, returning }), lead?.copiedUpTo);
@@ -94,8 +102,9 @@ export class DirectoryEngine<T extends Tree> implements Engine {
     await mirror.copy(true);
   }
 
-  verify(way: Way): Promise<void> {
-    return this.mirror(way).verify();
+  async verify(way: Way): Promise<void> {
+    await this.mirror(way).verify();
+    this.verifiedAt = performance.now();
   }
 
   /** A directory has no role to change: the hooks decide which side serves, and the journal remembers it. */

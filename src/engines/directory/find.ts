@@ -6,14 +6,18 @@ import type { Tree } from './tree';
 
 const NOT_THERE = 3;
 
-/** A file system's own lost+found is left out while there is nothing to be had from it. */
+/**
+ * A file system's own lost+found is left out while there is nothing to be had from it.
+ * Without stdbuf, find writes pieces so small that receiving them costs more than reading them.
+ */
 const LIST = `
 cd "$1" || exit ${NOT_THERE}
 set --
 if [ -d lost+found ] && [ ! -L lost+found ] && [ -z "$(ls -A lost+found 2>/dev/null)" ]; then
   set -- -path ./lost+found -prune -o
 fi
-exec find . -ignore_readdir_race "$@" -printf '${RECORD_FORMAT}'`;
+buffered=$(command -v stdbuf) && buffered='stdbuf -o128K'
+exec $buffered find . -ignore_readdir_race "$@" -printf '${RECORD_FORMAT}'`;
 
 const STAT = `
 cd "$1" || exit ${NOT_THERE}

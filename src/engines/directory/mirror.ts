@@ -6,7 +6,7 @@ import type { Ledger, Pair, PairState, SideIndex } from './ledger';
 import { type Plan, planPass } from './plan';
 import { compareCopies } from './proof';
 import { clockTickMs, ROOT, type Stamp, showPaths, type TreePath, typeOf } from './stamp';
-import { type Survey, survey } from './survey';
+import { type Survey, stampsOf, survey, unchanged } from './survey';
 import { together } from './together';
 import type { Carrier, Item, Tree } from './tree';
 import type { DirectoryContext } from './variables';
@@ -28,6 +28,9 @@ const FRESH_SURVEY_MS = 150;
 
 /** Keeps `to` a copy of `from`. A pass is `copy`, then `prove`. */
 export class Mirror {
+  /** The last thing done was a whole pass, so the ledger's picture of `to` is recent. */
+  private followsPass = false;
+
   constructor(
     readonly context: DirectoryContext,
     readonly ledger: Ledger,
@@ -53,7 +56,8 @@ export class Mirror {
   async copy(final: boolean): Promise<Copied> {
     const { context, ledger, carrier } = this;
     const started = performance.now();
-    const sides = await this.survey();
+    const sides = final && this.followsPass ? await this.surveyBriefly() : await this.survey();
+    this.followsPass = false;
     const surveySeconds = (performance.now() - started) / 1000;
     const tickPassed = pause(clockTickMs(sides.from.stamp(ROOT)));
     refuseVanishedSource(sides.from);
@@ -61,6 +65,7 @@ export class Mirror {
     this.warnOfTampering(sides.to);
 
     const plan = planPass(ledger, sides.from, sides.to, await carrier.touchesAllDirectories());
+    const isWhole = ledger.entries.size === 0;
     ledger.setOrigin(this.origin);
     this.begin(plan.touched, sides);
     await together([this.makeRoom(plan, sides), tickPassed]);
@@ -70,10 +75,14 @@ export class Mirror {
     if (plan.copy.length > 0) {
       await carrier.copy(plan.copy, {
         final,
+        isWhole,
         bytesPerSecond: final ? 0 : context.values.bwlimit,
         advance(more) {
           done += more;
           context.progress(Math.min(done, bytes), bytes);
+        },
+        announce: (path) => {
+          if (!ledger.entries.has(path)) ledger.record([this.pair(path, 'begun', '', '')]);
         },
         done: (items) => {
           this.note('copied', items);
@@ -89,6 +98,7 @@ export class Mirror {
   async prove(final: boolean): Promise<void> {
     const record = await compareCopies(this, final);
     await record();
+    this.followsPass = !final;
   }
 
   /** Throws unless every entry is proven and neither side has changed since. */
@@ -134,6 +144,18 @@ export class Mirror {
   note(state: PairState, items: readonly Item[]): void {
     const copyOf = (path: TreePath): Stamp => this.ledger.entries.get(path)?.stamps[1 - this.origin] ?? '';
     this.ledger.record(items.map(({ path, stamp }) => this.pair(path, state, stamp, copyOf(path))));
+  }
+
+  /** Of `to` it looks only at what the pass will touch, since the verification lists all of it anyway. */
+  private async surveyBriefly(): Promise<Surveys> {
+    const { ledger } = this;
+    if (ledger.origin !== this.origin) return this.survey();
+    const from = await this.surveyFrom();
+    const to = unchanged(this.to.label, ledger, this.origin === 0 ? 1 : 0);
+    const { touched } = planPass(ledger, from, to, await this.carrier.touchesAllDirectories());
+    const found = touched.length === 0 ? new Map() : await stampsOf(this.to, touched);
+    const isAsKnown = touched.every((path) => (found.get(path) ?? '') === to.known(path));
+    return { from, to: isAsKnown ? to : await this.surveyTo() };
   }
 
   private begin(paths: readonly TreePath[], { from, to }: Surveys): void {

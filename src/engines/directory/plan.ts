@@ -56,11 +56,12 @@ function addOtherNames(stale: Set<TreePath>, ledger: Ledger, sides: readonly Sur
       const group = linkGroupOf(side.stamp(path));
       return group === undefined ? [] : `${index} ${group}`;
     });
-  const groups = new Set([...stale].flatMap(groupsOf));
+  const isLinked = (path: TreePath): boolean => sides.some((side) => linkGroupOf(side.stamp(path)) !== undefined);
+  const groups = new Set([...stale].filter(isLinked).flatMap(groupsOf));
   if (groups.size === 0) return;
   const names = new Map<string, TreePath[]>();
   for (const { path, stamps } of ledger.entries.values()) {
-    if (stale.has(path) || stamps.every(hasOneName)) continue;
+    if (stale.has(path) || stamps.every((stamp) => linkGroupOf(stamp) === undefined)) continue;
     for (const group of groupsOf(path)) {
       if (!names.get(group)?.push(path)) names.set(group, [path]);
     }
@@ -71,9 +72,4 @@ function addOtherNames(stale: Set<TreePath>, ledger: Ledger, sides: readonly Sur
       for (const other of groupsOf(path)) groups.add(other);
     }
   }
-}
-
-/** A shortcut that spares most entries the parsing. */
-function hasOneName(stamp: string): boolean {
-  return stamp.startsWith(' 1 ', stamp.lastIndexOf(' ', stamp.lastIndexOf(' ') - 1) - 2);
 }

@@ -1,12 +1,11 @@
 import { formatBytes } from '../../system/amounts';
 import { UserError } from '../../system/errors';
-import { totalBytes } from './batches';
 import { notADirectory } from './find';
 import { refuseForeignData, refuseVanishedSource } from './guards';
 import { LocalTree } from './local-tree';
 import type { Mirror } from './mirror';
 import { diskUsage, type Probe, probe } from './probe';
-import { factsOf, showPaths } from './stamp';
+import { bytesOf, factsOf, showPaths } from './stamp';
 import type { Survey } from './survey';
 import { together } from './together';
 import type { Tree } from './tree';
@@ -67,8 +66,8 @@ async function checkSpace({ from, to, ledger }: Mirror, source: Survey, copy: Pr
   if (inodes > copy.freeInodes) {
     throw new UserError(`${to.label} is too small: ${inodes} more entries must fit, and ${copy.freeInodes} do.`);
   }
-  const paths = new Set([...source.changes.keys(), ...(isBegun ? ledger.unproven : ledger.entries.keys())]);
-  const atMost = totalBytes([...paths].map((path) => ({ path, stamp: source.stamp(path) }))) + 4096 * paths.size;
+  const paths = [...source.changes.keys(), ...(isBegun ? ledger.unproven : ledger.entries.keys())];
+  const atMost = paths.reduce((sum, path) => sum + bytesOf(source.stamp(path)) + 4096, 0);
   if (atMost <= copy.freeBytes) return;
   const [all, there] = await together([diskUsage(from), isBegun ? diskUsage(to) : 0]);
   if (all - there <= copy.freeBytes) return;

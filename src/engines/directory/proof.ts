@@ -3,8 +3,9 @@ import { UserError } from '../../system/errors';
 import { totalBytes } from './batches';
 import type { Mirror } from './mirror';
 import { attributeDifference, clockTickMs, factsOf, ROOT, type Stamp, showPaths, type TreePath, typeOf } from './stamp';
+import { stampsOf } from './survey';
 import { together } from './together';
-import type { Item, Tree } from './tree';
+import type { Item } from './tree';
 
 /**
  * Both stamps of a pair are taken before its content is compared. So while a survey still finds those stamps,
@@ -24,13 +25,16 @@ export async function compareCopies(mirror: Mirror, final: boolean): Promise<() 
 
   const compare = async (): Promise<[Map<TreePath, Stamp>, Set<TreePath>]> => {
     // A write through mmap changes the ctime only if its page was clean, so the pages are cleaned first.
-    const [copies] = await together([stampsOf(to, items), final || from.flush(pathsOf('f'))]);
+    const [copies] = await together([stampsOf(to, items.map(({ path }) => path)), final || from.flush(pathsOf('f'))]);
     await pause(clockTickMs(copies.get(ROOT) ?? ''));
     const total = totalBytes(items);
     let done = 0;
-    const equal = await mirror.carrier.compare(items, (bytes) => {
-      done += bytes;
-      context.progress(Math.min(done, total), total);
+    const equal = await mirror.carrier.compare(items, {
+      isWhole: !final && items.length > 0.95 * ledger.entries.size && total >= 0.95 * ledgerBytes(mirror),
+      advance(bytes) {
+        done += bytes;
+        context.progress(Math.min(done, total), total);
+      },
     });
     return [copies, equal];
   };
@@ -48,13 +52,8 @@ export async function compareCopies(mirror: Mirror, final: boolean): Promise<() 
   };
 }
 
-async function stampsOf(tree: Tree, items: readonly Item[]): Promise<Map<TreePath, Stamp>> {
-  const stamps = new Map<TreePath, Stamp>();
-  await tree.stat(
-    items.map(({ path }) => path),
-    (path, stamp) => stamps.set(path, stamp),
-  );
-  return stamps;
+function ledgerBytes({ ledger, origin }: Mirror): number {
+  return totalBytes(Array.from(ledger.entries.values(), ({ path, stamps }) => ({ path, stamp: stamps[origin] })));
 }
 
 function findDifferences(items: readonly Item[], copies: ReadonlyMap<TreePath, Stamp>): Map<TreePath, string> {
@@ -88,7 +87,7 @@ async function refuseLostAttributes(
   // The other differences can come from a write to another name, or from one that is still under way.
   const lasting = suspects.filter(({ path }) => !['size', 'hard links', 'type'].includes(differences.get(path) ?? ''));
   if (lasting.length === 0) return;
-  const now = await stampsOf(from, lasting);
+  const now = await stampsOf(from, lasting.map(({ path }) => path));
   const lost = lasting.find(({ path, stamp }) => now.get(path) === stamp);
   if (!lost) return;
   throw new UserError(

@@ -41,14 +41,20 @@ export function typeOf(stamp: Stamp): string {
   return stamp.charAt(stamp.indexOf(' ') + 1);
 }
 
+// The next two run many times for each entry, so they pick their field without taking the stamp apart.
+
 export function bytesOf(stamp: Stamp): number {
-  return typeOf(stamp) === 'f' ? factsOf(stamp).size : 0;
+  if (typeOf(stamp) !== 'f') return 0;
+  let start = 0;
+  for (let field = 0; field < 5; field++) start = stamp.indexOf(' ', start) + 1;
+  return Number(stamp.slice(start, stamp.indexOf(' ', start)));
 }
 
 /** The identity of a file that has several names. */
 export function linkGroupOf(stamp: Stamp): string | undefined {
-  const { type, links, identity } = factsOf(stamp);
-  return type !== 'd' && links > 1 ? identity : undefined;
+  if (stamp === '' || typeOf(stamp) === 'd' || / 1 \S+ \S+$/.test(stamp)) return undefined;
+  const { links, identity } = factsOf(stamp);
+  return links > 1 ? identity : undefined;
 }
 
 /** Names the first attribute in which a copy differs from its original. */

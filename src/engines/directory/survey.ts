@@ -22,18 +22,37 @@ export async function survey(tree: Pick<Tree, 'label' | 'list'>, ledger: Ledger,
   const number = ++surveys;
   const changes = new Map<TreePath, Stamp>();
   let count = 0;
+  let met = 0;
   await tree.list((path, stamp) => {
     count++;
     const entry = ledger.entries.get(path);
-    if (entry) entry.met[side] = number;
-    else if (path !== ROOT && (!path.startsWith('./') || /\/\.{0,2}(\/|$)/.test(path))) {
+    if (entry) {
+      if (entry.met[side] !== number) met++;
+      entry.met[side] = number;
+    } else if (path !== ROOT && (!path.startsWith('./') || /\/\.{0,2}(\/|$)/.test(path))) {
       throw new UserError(`The listing of ${tree.label} names ${showPaths([path])}, which is not inside it.`);
     }
     if (entry?.stamps[side] !== stamp) changes.set(path, stamp);
   });
-  for (const entry of ledger.entries.values()) {
+  for (const entry of met < ledger.entries.size ? ledger.entries.values() : []) {
     if (entry.met[side] !== number && entry.stamps[side] !== '') changes.set(entry.path, '');
   }
+  return surveyOf(tree.label, ledger, side, changes, count);
+}
+
+/** The survey of a side that is taken to be as the ledger knows it. */
+export function unchanged(label: string, ledger: Ledger, side: SideIndex): Survey {
+  return surveyOf(label, ledger, side, new Map(), ledger.entries.size);
+}
+
+function surveyOf(label: string, ledger: Ledger, side: SideIndex, changes: Survey['changes'], count: number): Survey {
   const known = (path: TreePath): Stamp => ledger.entries.get(path)?.stamps[side] ?? '';
-  return { label: tree.label, changes, count, known, stamp: (path) => changes.get(path) ?? known(path) };
+  return { label, changes, count, known, stamp: (path) => changes.get(path) ?? known(path) };
+}
+
+/** The stamps of those of the paths that are there, and of the root. */
+export async function stampsOf(tree: Tree, paths: readonly TreePath[]): Promise<Map<TreePath, Stamp>> {
+  const stamps = new Map<TreePath, Stamp>();
+  await tree.stat(paths, (path, stamp) => stamps.set(path, stamp));
+  return stamps;
 }

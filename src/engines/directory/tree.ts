@@ -37,17 +37,24 @@ export interface Carrier {
   /** Copies the items with all their attributes, a directory without its content. Parents come first. */
   copy(items: readonly Item[], job: CopyJob): Promise<void>;
   /** The paths, among the items, that were read on both sides and found equal. */
-  compare(items: readonly Item[], advance: (bytes: number) => void): Promise<Set<TreePath>>;
+  compare(items: readonly Item[], job: Job): Promise<Set<TreePath>>;
   /** Whether an unknown entry on the receiving side is a temporary file of an interrupted `copy`. */
   isLeftover(path: TreePath, wasBegun: (path: TreePath) => boolean): boolean;
 }
 
-export interface CopyJob {
+export interface Job {
+  /** The items are the whole tree, or nearly. For a copy, the other side is also empty. */
+  readonly isWhole: boolean;
+  advance(bytes: number): void;
+}
+
+export interface CopyJob extends Job {
   /** Writers have stopped, so a file that vanishes is an error. */
   readonly final: boolean;
   /** 0 is no limit. */
   readonly bytesPerSecond: number;
-  advance(bytes: number): void;
+  /** Tells of an entry before it is copied, where a carrier may go beyond the items. */
+  announce(path: TreePath): void;
   /** These need no new copy after a kill. */
   done(items: readonly Item[]): void;
 }

@@ -1,4 +1,4 @@
-import { mkdirSync, mkdtempSync, rmdirSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readFileSync, rmdirSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { errorCode, UserError } from '../../system/errors';
 import { quoteWords } from '../../system/shell';
@@ -7,7 +7,7 @@ import { groupNames, inBatches } from '../directory/batches';
 import { breather, explainingFileErrors, onDisk } from '../directory/local-files';
 import { type TreePath, typeOf } from '../directory/stamp';
 import { inParallel } from '../directory/together';
-import type { Carrier, CopyJob, Item } from '../directory/tree';
+import type { Carrier, CopyJob, Item, Job } from '../directory/tree';
 import { compareItems } from './compare';
 import { DirectoryAttributes } from './directory-attributes';
 import { copyFiles } from './files';
@@ -16,8 +16,7 @@ import { throttle } from './throttle';
 import { CP_KEEPING, type Transfer } from './transfer';
 
 const STAGING = '.football-staging-';
-/** Each file of a batch is held open, and a process may be allowed no more than 1024. */
-const BATCH = { files: 200, bytes: 256 << 20 };
+const BATCH_BYTES = 256 << 20;
 
 /** Copies with cp, which keeps what Node cannot: xattrs, ACLs, holes and nanoseconds. Compares byte by byte. */
 export class LocalCarrier implements Carrier {
@@ -55,7 +54,7 @@ export class LocalCarrier implements Carrier {
     });
   }
 
-  compare(items: readonly Item[], advance: (bytes: number) => void): Promise<Set<TreePath>> {
+  compare(items: readonly Item[], { advance }: Job): Promise<Set<TreePath>> {
     const { from, to, tools } = this;
     return explainingFileErrors(`Comparing ${from} with ${to}`, () =>
       compareItems(items, { from, to, advance, breathe: breather(tools.signal) }),
@@ -87,8 +86,15 @@ export class LocalCarrier implements Carrier {
     const files = groupNames(items.filter(({ stamp }) => typeOf(stamp) === 'f'));
     const specials = groupNames(items.filter(({ stamp }) => typeOf(stamp) !== 'f'));
     const width = pace ? 1 : Math.min(4, availableParallelism() + 1);
-    await inParallel(inBatches(files, BATCH), width, (batch) => copyFiles(batch, transfer()));
-    await inParallel(inBatches(specials, BATCH), width, (batch) => copySpecials(batch, transfer()));
+    const limit = { files: batchSize(items.length, width), bytes: BATCH_BYTES };
+    await inParallel(inBatches(files, limit), width, (batch) => copyFiles(batch, transfer()));
+    await inParallel(inBatches(specials, { ...limit, files: 200 }), width, (batch) => copySpecials(batch, transfer()));
     rmdirSync(staging);
   }
+}
+
+/** Starting a cp costs as much as copying a hundred files, but each file of a batch is held open. */
+function batchSize(files: number, width: number): number {
+  const allowed = Number(/^Max open files +(\d+)/m.exec(readFileSync('/proc/self/limits', 'latin1'))?.[1] ?? 1024);
+  return Math.min(1500, Math.floor(allowed / 2 / width), Math.max(100, Math.ceil(files / width)));
 }

@@ -2,11 +2,10 @@ import { quoteWords } from '../../system/shell';
 import { groupNames, inBatches, totalBytes } from '../directory/batches';
 import { RSYNC_KEEPING, rsyncSelection } from '../directory/rsync-options';
 import { nameOf, parentOf, type TreePath, typeOf } from '../directory/stamp';
-import { inParallel } from '../directory/together';
-import type { Carrier, CopyJob, Item } from '../directory/tree';
+import type { Carrier, CopyJob, Item, Job } from '../directory/tree';
 import { TransientError } from '../engine';
 import { CommandError } from '../runner';
-import { byLine, bytesDone, equalPath, ITEM_FORMAT } from './output';
+import { byLine, bytesDone, equalPath, ITEM_FORMAT, itemPath } from './output';
 import type { Route } from './route';
 
 const PARTIAL = 23;
@@ -38,25 +37,27 @@ export class RsyncCarrier implements Carrier {
     const directories = items.filter(({ stamp }) => typeOf(stamp) === 'd');
     const batches = inBatches(groupNames(items.filter(({ stamp }) => typeOf(stamp) !== 'd')), BATCH);
     const last = batches.pop() ?? [];
-    for (const batch of batches) await this.copyBatch(batch.flat(), job);
-    await this.copyBatch([...directories, ...last.flat()], job);
+    for (const batch of batches) await this.copyBatch(batch.flat(), job, false);
+    // Between two hosts a lost connection could hide from us what a walking rsync has met.
+    const walks = job.isWhole && batches.length === 0 && this.route.runsHere;
+    await this.copyBatch([...directories, ...last.flat()], job, walks);
   }
 
-  async compare(items: readonly Item[], advance: (bytes: number) => void): Promise<Set<TreePath>> {
+  async compare(items: readonly Item[], { isWhole, advance }: Job): Promise<Set<TreePath>> {
     const { from, to } = this.route;
     const equal = new Set<TreePath>();
-    await inParallel(inBatches(groupNames(items), BATCH), 1, async (names) => {
-      const batch = names.flat();
-      const { options, input } = rsyncSelection(batch.map(({ path }) => path));
-      const onOutput = byLine((line) => {
-        const path = equalPath(line);
-        if (path !== undefined) equal.add(path);
-      });
+    const onOutput = byLine((line) => {
+      const path = equalPath(line);
+      if (path !== undefined) equal.add(path);
+    });
+    const label = `Comparing ${from.label} with ${to.label}`;
+    const batches = inBatches(groupNames(items), BATCH).map((names) => names.flat());
+    for (const batch of batches) {
+      const { options, input } = select(batch, isWhole && batches.length === 1);
       // What rsync could not read is not listed as equal, and the next copy reports it.
-      const label = `Comparing ${from.label} with ${to.label}`;
       await this.route.rsync([...COMPARING, ...options], { input, onOutput, label, accept: [PARTIAL, VANISHED] });
       advance(totalBytes(batch));
-    });
+    }
     return equal;
   }
 
@@ -68,19 +69,21 @@ export class RsyncCarrier implements Carrier {
     return wasBegun(`${folder}/${name}`) || wasBegun(`${folder}/.${name}`) || (name.length > 240 && wasBegun(folder));
   }
 
-  private async copyBatch(items: readonly Item[], job: CopyJob): Promise<void> {
+  private async copyBatch(items: readonly Item[], job: CopyJob, walks: boolean): Promise<void> {
     const { from, to } = this.route;
-    const { options, input } = rsyncSelection(items.map(({ path }) => path));
+    const { options, input } = select(items, walks);
     const limit = job.bytesPerSecond > 0 ? [`--bwlimit=${Math.ceil(job.bytesPerSecond / 1024)}`] : [];
     let told = 0;
     const onOutput = byLine((line) => {
+      const path = itemPath(line);
+      if (path !== undefined) job.announce(path);
       const bytes = bytesDone(line) ?? told;
       if (bytes > told) job.advance(bytes - told);
       told = Math.max(told, bytes);
     });
     const label = `rsync from ${from.label} to ${to.label}`;
     // Writing its progress also ends an rsync on another host soon after football is gone.
-    const words = [...COPYING, ...limit, '--info=progress2', ...options];
+    const words = [...COPYING, ...limit, '--info=progress2', ...(walks ? [ITEM_FORMAT] : []), ...options];
     const accept = job.final ? [PARTIAL] : [PARTIAL, VANISHED];
     const { status, stderr } = await this.route.rsync(words, { input, onOutput, label, accept });
     if (status === PARTIAL) {
@@ -90,4 +93,11 @@ export class RsyncCarrier implements Carrier {
     }
     job.done(items);
   }
+}
+
+/** rsync reads a list byte by byte, so for a whole tree it is much faster to let it walk. */
+function select(items: readonly Item[], walks: boolean): { options: string[]; input: Buffer } {
+  if (!walks) return rsyncSelection(items.map(({ path }) => path));
+  const isListed = items.some(({ path }) => path === './lost+found');
+  return { options: ['--recursive', ...(isListed ? [] : ['--exclude=/lost+found'])], input: Buffer.alloc(0) };
 }

@@ -30,6 +30,10 @@ export class Route {
     readonly to: End,
   ) {}
 
+  get runsHere(): boolean {
+    return !(this.from instanceof RemoteTree && this.to instanceof RemoteTree);
+  }
+
   async check(): Promise<void> {
     await together([this.from, this.to].map(checkTools));
     await this.connect();

@@ -96,7 +96,7 @@ export function losesNothing(open) {
 
   test('mends a copy that was changed behind its back, without following its symlinks', async () => {
     const rig = await replicated();
-    rig.sh(`cd "$B"; ${rewrite('two')}; rm -r d three; mkdir ~/out; ln -s ~/out d`);
+    rig.sh(`echo new > d/new; cd "$B"; ${rewrite('two')}; rm -r d three; mkdir ~/out; ln -s ~/out d`);
     await rig.cutOver();
     rig.expectEqual();
     expect(rig.sh('ls ~/out')).toBe('');
@@ -128,7 +128,7 @@ export function losesNothing(open) {
     rig.sh('rm "$B/file"; mkdir "$B/lost+found"');
     await rig.replicate();
     rig.sh('rmdir "$B/lost+found"; echo theirs > "$B/late"');
-    await expect(rig.engine.finalSync(rig.forth)).rejects.toThrow(/holds "late", which this migration did not put/);
+    await expect(rig.engine.catchUp(rig.forth)).rejects.toThrow(/holds "late", which this migration did not put/);
     expect(readFileSync(`${rig.b}/late`, 'utf8')).toBe('theirs\n');
     await rig.engine.resync(rig.forth);
     await rig.cutOver();

@@ -128,6 +128,7 @@ describeWith(
     rig.sh('echo data > data');
     await rig.replicate();
     unmount();
+    rig.sh('echo more > more');
     await expect(rig.engine.finalSync(rig.forth)).rejects.toThrow(/is not the directory that held the copy/);
   });
 

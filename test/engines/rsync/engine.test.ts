@@ -25,6 +25,21 @@ describeWith(
   describe('to a host and back', () => {
     copiesFaithfully(between(['', 'new:']));
     losesNothing(between(['', 'new:']));
+
+    test('a file that lives only during the first copy is not taken for foreign data', async () => {
+      const rig = between(['', 'new:'])();
+      rig.sh('echo stays > stays');
+      const { read } = rig.context.run;
+      rig.context.run.read = async (argv, options) => {
+        if (!argv.includes('--ignore-times')) return read(argv, options);
+        rig.context.run.read = read;
+        rig.sh('echo brief > brief');
+        return read(argv, options).finally(() => rig.sh('rm brief'));
+      };
+      await rig.replicate();
+      await rig.cutOver();
+      rig.expectEqual();
+    });
   });
   describe('from a host and back', () => copiesFaithfully(between(['old:', ''])));
   describe('between two hosts', () => copiesFaithfully(between(['old:', 'new:'])));
