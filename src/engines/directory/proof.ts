@@ -25,7 +25,13 @@ export async function compareCopies(mirror: Mirror, final: boolean): Promise<() 
 
   const compare = async (): Promise<[Map<TreePath, Stamp>, Set<TreePath>]> => {
     // A write through mmap changes the ctime only if its page was clean, so the pages are cleaned first.
-    const [copies] = await together([stampsOf(to, items.map(({ path }) => path)), final || from.flush(pathsOf('f'))]);
+    const [copies] = await together([
+      stampsOf(
+        to,
+        items.map(({ path }) => path),
+      ),
+      final || from.flush(pathsOf('f')),
+    ]);
     await pause(clockTickMs(copies.get(ROOT) ?? ''));
     const total = totalBytes(items);
     let done = 0;
@@ -87,7 +93,10 @@ async function refuseLostAttributes(
   // The other differences can come from a write to another name, or from one that is still under way.
   const lasting = suspects.filter(({ path }) => !['size', 'hard links', 'type'].includes(differences.get(path) ?? ''));
   if (lasting.length === 0) return;
-  const now = await stampsOf(from, lasting.map(({ path }) => path));
+  const now = await stampsOf(
+    from,
+    lasting.map(({ path }) => path),
+  );
   const lost = lasting.find(({ path, stamp }) => now.get(path) === stamp);
   if (!lost) return;
   throw new UserError(
