@@ -6,6 +6,7 @@ import type { Outcome } from '../session/outcome';
 import { hasEnded, inCriticalSection, type Session } from '../session/session';
 import type { SessionEvent } from '../session/transition';
 import { exitCodes, waitTexts } from '../session/variables';
+import { SlurmJob } from '../slurm/slurm-job';
 import { logOffsetOf, type OpenAttempt, saveProgress } from '../store/attempts';
 import { commitEvents } from '../store/changes';
 import type { StoredContext } from '../store/contexts';
@@ -47,6 +48,7 @@ export class AttemptWatch {
   /** The last `step` found a flagfile. */
   flagged = false;
   flagfileChanged = true;
+  private readonly slurm: SlurmJob | undefined;
   private session: Session | undefined;
   private activeAt: number | undefined;
   private logSize = 0;
@@ -61,6 +63,7 @@ export class AttemptWatch {
   ) {
     this.keeper = new Keeper(spoolOf(workspace.stateDir), attempt);
     this.terminal = new TerminalClaim(attempt.key, pool);
+    this.slurm = SlurmJob.of(workspace, attempt, context);
   }
 
   private get log(): string {
@@ -81,7 +84,7 @@ export class AttemptWatch {
   isOverdue(now: number): boolean {
     const limit = this.context.values.session_timeout * 1000;
     if (limit === 0 || this.session?.state !== 'running' || this.attempt.stop !== null) return false;
-    if (this.pool.stalled) this.activeAt = now;
+    if (this.pool.stalled || this.slurm?.heldBack) this.activeAt = now;
     return now - Math.max(this.activeAt ?? now, this.session.since, this.terminal.adoptedAt) > limit;
   }
 
@@ -99,6 +102,7 @@ export class AttemptWatch {
       return this.record(now, [], { kind: 'killed', code: null });
     }
     // A claim need not survive a power cut, so after a reboot the lack of one proves nothing.
+    if (boot !== bootId() && this.slurm?.follow(now, true) === false) return { kind: 'poll' };
     if (boot !== bootId()) return this.record(now, [], { kind: 'lost' });
     this.claimSeenAt = report && (this.claimSeenAt ?? now);
     if (now - (this.claimSeenAt ?? now) > MUTE_CLAIM_MILLISECONDS) return this.record(now, [], { kind: 'lost' });
@@ -113,21 +117,28 @@ export class AttemptWatch {
     const { keeper, attempt, terminal } = this;
     const exit = keeper.report?.exit;
     const held = keeper.alive && keeper.secureTerminal(terminal, this.log);
+    // srun answers TERM by killing its job without any grace, so it is left alone until that job is gone.
+    const elsewhere = this.slurm?.follow(now, exit !== undefined || !keeper.alive) === false;
     // What is left of a job that lost its keeper must go, or a restart would run beside it.
-    if (!keeper.alive && !exit && attempt.boot === bootId()) this.reaper ??= this.newReaper(now);
-    if (attempt.stopSignalledAt !== null) this.reaper ??= this.newReaper(attempt.stopSignalledAt);
+    if (!elsewhere && !keeper.alive && !exit && attempt.boot === bootId()) this.reaper ??= this.newReaper(now);
+    if (!elsewhere && attempt.stopSignalledAt !== null) this.reaper ??= this.newReaper(attempt.stopSignalledAt);
+    // srun can wait for ever for a node that Slurm has given up.
+    if (this.slurm && !elsewhere && !exit && keeper.alive) this.reaper ??= this.newReaper(now);
 
     const over =
       (exit !== undefined || !keeper.alive) && (!this.reaper || this.reaper.finished || this.reaper.stubborn);
-    const complete = over && (held || !keeper.alive) && terminal.drain();
+    const complete = !elsewhere && over && (held || !keeper.alive) && terminal.drain();
     const scan = scanLog(this.log, attempt.logOffset ?? 0, waitTexts(this.context.values), complete);
     if (this.activeAt === undefined) this.activeAt = statSync(this.log, { throwIfNoEntry: false })?.mtimeMs ?? now;
     else if (scan.size !== this.logSize) this.activeAt = now;
     this.logSize = scan.size;
 
     const at = Math.min(now, exit?.at ?? now);
-    const events = scan.markers.map((marker): SessionEvent => ({ kind: 'marker', marker, at }));
-    if (complete && !scan.more) return this.record(at, events, this.outcome(), scan.offset);
+    const markers = this.slurm ? scan.markers.concat(this.slurm.news(now)) : scan.markers;
+    const events = markers.map((marker): SessionEvent => ({ kind: 'marker', marker, at }));
+    if (complete && !scan.more) {
+      return this.record(at, events, this.slurm?.outcome(this.outcome()) ?? this.outcome(), scan.offset);
+    }
 
     const undecided = !exit && keeper.alive && attempt.stopSignalledAt === null && !scan.more;
     const stopping = undecided && (attempt.stop !== null || this.isOverdue(now));
@@ -136,6 +147,7 @@ export class AttemptWatch {
     }
     attempt.logOffset = scan.offset;
     if (scan.more) return { kind: 'again' };
+    if (elsewhere && !keeper.alive) return { kind: 'rest' };
     return { kind: held && !this.reaper && !terminal.hungUp ? 'rest' : 'poll' };
   }
 
@@ -146,6 +158,7 @@ export class AttemptWatch {
       this.reaper ??= new Reaper(keeper.root, now);
       if (!this.reaper.finished && !this.reaper.stubborn) return { kind: 'poll' };
     }
+    this.slurm?.close();
     keeper.dismiss(lingers(this.context), !this.terminal.direct);
     this.terminal.close(attempt.state ?? '');
     return { kind: 'closed' };

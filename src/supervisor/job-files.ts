@@ -1,4 +1,6 @@
 import { accessSync, constants, mkdirSync, renameSync, writeFileSync } from 'node:fs';
+import { placementOf } from '../slurm/placement';
+import { throughSlurm } from '../slurm/submission';
 import type { OpenAttempt } from '../store/attempts';
 import type { StoredContext } from '../store/contexts';
 import { findSession, readOrigin } from '../store/sessions';
@@ -22,7 +24,14 @@ export function writeJobFiles(workspace: Workspace, attempt: OpenAttempt, contex
   const spec = jobSpec(workspace, attempt, context);
   const { drop_shell, sleep } = context.values;
   if (lingers(context)) writeScript(spool, attempt.key, 'after', afterScript(spec, drop_shell, sleep));
-  writeScript(spool, attempt.key, 'job', jobScript(spec));
+  writeScript(spool, attempt.key, 'job', jobScript(placed(spec, workspace, attempt, context)));
+}
+
+/** For a job that runs on Slurm, srun takes its place in the terminal. */
+function placed(spec: JobSpec, { db, logdir }: Workspace, { id, key }: OpenAttempt, context: StoredContext): JobSpec {
+  const placement = placementOf(context, readOrigin(db, id));
+  const graceSeconds = Math.max(context.values.kill_grace, context.values.critical_kill_grace);
+  return placement ? throughSlurm(spec, { ...placement, logdir, id, key, graceSeconds }) : spec;
 }
 
 function jobSpec(workspace: Workspace, { id, key }: OpenAttempt, context: StoredContext): JobSpec {

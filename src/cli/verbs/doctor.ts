@@ -11,6 +11,10 @@ const USUAL_SESSIONS = 100;
 export async function run({ flags, config }: ScreenerCall): Promise<number> {
   const sessions = flagValue(flags, 'sessions', asCount) ?? USUAL_SESSIONS;
   const findings = [...checkMachine(sessions), ...(await checkLogdir(config.values, sessions))];
+  if (config.values.executor === 'slurm') {
+    const folders = [config.values.screener_logdir, await (await import('../placing')).journalFolder()];
+    findings.push(...(await (await import('../../supervisor/doctor/slurm')).checkSlurm(config.values, folders)));
+  }
   if (flags['json']) printJson(findings.map((finding) => ({ remedy: null, ...finding })));
   else {
     printLines(

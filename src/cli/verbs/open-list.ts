@@ -1,9 +1,11 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { join } from 'node:path';
 import type { VariableTable } from '../../config/variable';
+import { lineError } from '../../joblist/cells';
 import { type Condition, parseConditions } from '../../joblist/conditions';
 import { type JobList, readJobList } from '../../joblist/job-list';
 import type { joblistVariables } from '../../joblist/variables';
+import type { slurmVariables } from '../../slurm/variables';
 import { UsageError } from '../../system/errors';
 import { builtFile } from '../../system/install';
 import { say } from '../output/print';
@@ -15,11 +17,15 @@ export async function openList({
   flags,
   claimed,
   config: { values },
-}: Call<typeof joblistVariables>): Promise<{ list: JobList; conditions: Condition[] }> {
+}: Call<typeof joblistVariables & typeof slurmVariables>): Promise<{ list: JobList; conditions: Condition[] }> {
   try {
     const football = { words: footballWords(), variables: footballVariables };
     const list = await readJobList(path, { values, template: flags['command']?.at(-1), football });
     const conditions = parseConditions(claimed, list.header);
+    if (values.executor === 'slurm') {
+      const { placeOnSlurm } = await import('../placing');
+      list.jobs = await placeOnSlurm(list.jobs, values, ({ line }, text) => lineError(list.header.file, line, text));
+    }
     for (const note of list.notes) say(note);
     return { list, conditions };
   } catch (error) {
