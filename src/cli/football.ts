@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+import '../system/packed';
 import { pluginVariables } from '../migration/engine-plugin';
 import { EXIT } from '../migration/exits';
 import { footballVariables } from '../migration/variables';

@@ -17,12 +17,8 @@ export async function currentWorkspace({ values }: ScreenerConfig): Promise<Work
 export async function readSettled(workspace: Workspace, read: () => StoredSession[]): Promise<StoredSession[]> {
   let sessions = read();
   for (let tries = 0; tries < 3; tries++) {
-    const moving = sessions.filter(({ state, logFolder }) => logFolder === 'running' && isEndState(state));
-    if (moving.length === 0) break;
-    await untilLogsSettled(
-      workspace,
-      moving.map(({ id }) => id),
-    );
+    if (!sessions.some(({ state, logFolder }) => logFolder === 'running' && isEndState(state))) break;
+    await untilLogsSettled(workspace);
     sessions = read();
   }
   return sessions;

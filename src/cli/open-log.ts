@@ -8,13 +8,14 @@ import { ifPresent, UserError } from '../system/errors';
 /** Opens a session's log. It moves when the session ends, which may be just now. */
 export async function openLog(workspace: Workspace, name: string): Promise<{ path: string; fd: number }> {
   for (let tries = 0; ; tries++) {
-    const { id } = requireSession(workspace.db, name);
-    await untilLogsSettled(workspace, [id]);
-    const session = requireSession(workspace.db, id);
+    await untilLogsSettled(workspace);
+    const session = requireSession(workspace.db, name);
     const path = logOf(workspace.logdir, session);
     const fd = path === null ? undefined : ifPresent(() => openSync(path, 'r'));
     if (path !== null && fd !== undefined) return { path, fd };
     if (tries < 2) continue;
-    throw new UserError(`"${id}" is ${session.state} and has no log${path === null ? '' : `: ${path} is gone`}.`);
+    throw new UserError(
+      `"${session.id}" is ${session.state} and has no log${path === null ? '' : `: ${path} is gone`}.`,
+    );
   }
 }

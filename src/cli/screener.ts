@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+import '../system/packed';
 import { main } from './program/main';
 import { screenerProgram } from './screener-program';
 

@@ -1,4 +1,5 @@
 // The process in which a plugin sends: courier-main.js <database> <context id>.
+import '../system/packed';
 import { existsSync } from 'node:fs';
 import { Database } from '../store/database';
 import { explainError } from '../system/limits';

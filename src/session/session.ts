@@ -1,4 +1,4 @@
-import { type EndState, type GateMode, isEndState, isLiveState, type LiveState } from './states';
+import { type EndState, type GateMode, isEndState, isLiveState, type LiveState, type State } from './states';
 
 /** What the job has said about itself in this attempt. An empty text is not shown. */
 export interface Display {
@@ -75,14 +75,33 @@ export function shownTitle(session: Session): string {
   return session.display.title || session.title;
 }
 
-/** The job's info and, while it waits, the gate's message. */
 export function shownInfo(session: Session): string {
-  const gate = isLive(session) && 'said' in session.gate ? session.gate : undefined;
-  const message = gate?.said || (gate?.kind === 'flagfile' ? gate.message : '');
-  const { info } = session.display;
+  return infoWith(session.display.info, isLive(session) ? session.gate : null);
+}
+
+/** The job's info and, while it waits, the gate's message. */
+export function infoWith(info: string, gate: Gate | null): string {
+  if (gate === null || !('said' in gate)) return info;
+  const message = gate.said || (gate.kind === 'flagfile' ? gate.message : '');
   return info && message && info !== message ? `${info}; ${message}` : info || message;
 }
 
 export function inCriticalSection(session: Session): boolean {
   return isLive(session) ? session.criticalSince !== null : hasEnded(session) && session.inCriticalSection;
+}
+
+/** What a line of a list says of a session. */
+export interface Listed extends Display {
+  id: string;
+  state: State;
+  since: number;
+  inCriticalSection: boolean;
+  cause: string | null;
+}
+
+export function listed(session: Session): Listed {
+  const { id, state, since, display } = session;
+  const cause = hasEnded(session) ? session.cause : null;
+  const shown = { ...display, title: shownTitle(session), info: shownInfo(session) };
+  return { id, state, since, ...shown, inCriticalSection: inCriticalSection(session), cause };
 }

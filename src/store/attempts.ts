@@ -61,6 +61,12 @@ export function requestStop(db: Database, id: string): void {
   db.run("UPDATE attempts SET stop = 'killed' WHERE session_id = ? AND open = 1", id);
 }
 
+/** The serials of the open attempts whose logs have their headers. */
+export function attemptsWithLog(db: Database): number[] {
+  const sql = 'SELECT json_group_array(serial) FROM attempts WHERE open = 1 AND log_offset IS NOT NULL';
+  return JSON.parse(db.tuples<[string]>(sql)[0]?.[0] ?? '[]');
+}
+
 export function logOffsetOf(db: Database, serial: number): number | null {
   return db.tuples<[number | null]>('SELECT log_offset FROM attempts WHERE serial = ?', serial)[0]?.[0] ?? null;
 }

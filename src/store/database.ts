@@ -1,8 +1,9 @@
-import { closeSync, openSync, statfsSync } from 'node:fs';
-import { dirname } from 'node:path';
+import { closeSync, existsSync, openSync, statfsSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import Sqlite from 'better-sqlite3';
 import { errorCode, UserError } from '../system/errors';
 import { sizeOf } from '../system/files';
+import { installFolder } from '../system/install';
 import { MIGRATIONS } from './schema/migrations';
 
 export const SCHEMA_VERSION = MIGRATIONS.length;
@@ -19,6 +20,12 @@ export function isSharedFileSystem(path: string): boolean {
   return SHARED_FILE_SYSTEMS.has(statfsSync(path).type >>> 0);
 }
 
+/** Spares better-sqlite3 its search for the binary, where that is in the usual place. */
+function usualBinding(): string | undefined {
+  const path = join(installFolder, 'node_modules/better-sqlite3/build/Release/better_sqlite3.node');
+  return existsSync(path) ? path : undefined;
+}
+
 /** SQLite with cached statements. Every change goes through `write`. */
 export class Database {
   private readonly sqlite: Sqlite.Database;
@@ -28,7 +35,7 @@ export class Database {
   constructor(readonly path: string) {
     // SQLite gives its side files the mode of the database.
     if (path !== ':memory:' && sizeOf(path) === 0) closeSync(openSync(path, 'a', 0o600));
-    this.sqlite = new Sqlite(path, { timeout: BUSY_MILLISECONDS });
+    this.sqlite = new Sqlite(path, { timeout: BUSY_MILLISECONDS, nativeBinding: usualBinding() });
     try {
       if (this.version() < SCHEMA_VERSION) this.migrate();
       // A job that has started must be on record even after a power cut.

@@ -29,6 +29,8 @@ export type Step =
   | { kind: 'rest' }
   /** Another look soon: it waits for a holder, a keeper or a process's end. */
   | { kind: 'poll' }
+  /** Another look when its log has its header. */
+  | { kind: 'await-log' }
   | { kind: 'launch' }
   /** There is more of its log to read. */
   | { kind: 'again' }
@@ -89,9 +91,12 @@ export class AttemptWatch {
   }
 
   step(now: number): Step {
-    this.keeper.refresh(this.terminal.hungUp || this.terminal.unassigned);
-    if (this.attempt.state !== null) return this.stepAfterEnd(now);
-    this.attempt.logOffset ??= logOffsetOf(this.workspace.db, this.attempt.serial);
+    const { attempt } = this;
+    attempt.logOffset ??= logOffsetOf(this.workspace.db, attempt.serial);
+    // Nothing is launched before its log is there.
+    if (attempt.logOffset !== null || attempt.stop)
+      this.keeper.refresh(this.terminal.hungUp || this.terminal.unassigned);
+    if (attempt.state !== null) return this.stepAfterEnd(now);
     return this.keeper.report?.start ? this.stepStarted(now) : this.stepUnstarted(now);
   }
 
@@ -109,7 +114,8 @@ export class AttemptWatch {
     if (!report && this.terminal.hungUp) {
       this.terminal.giveUp('a job could not be started: see "screener doctor" for disk space, processes and tools');
     }
-    if (report || stop || logOffset === null) return { kind: 'poll' };
+    if (report || stop) return { kind: 'poll' };
+    if (logOffset === null) return { kind: 'await-log' };
     return { kind: this.terminal.unassigned ? 'launch' : 'rest' };
   }
 

@@ -1,6 +1,6 @@
 import { mkdirSync, readdirSync } from 'node:fs';
 import { flagfileOwner } from '../session/flagfiles';
-import { attemptsToStop, closeAttempt, openAttemptsAfter } from '../store/attempts';
+import { attemptsToStop, attemptsWithLog, closeAttempt, openAttemptsAfter } from '../store/attempts';
 import { readContext } from '../store/contexts';
 import { contextIdOf } from '../store/sessions';
 import type { Workspace } from '../store/workspace';
@@ -26,6 +26,7 @@ export class Attempts {
   private readonly byId = new Map<string, AttemptWatch>();
   private readonly due = new Set<AttemptWatch>();
   private readonly polled = new Set<AttemptWatch>();
+  private readonly awaitingLog = new Map<number, AttemptWatch>();
   private readonly toLaunch = new Set<AttemptWatch>();
   private readonly launching = new Set<AttemptWatch>();
   private readonly closed: number[] = [];
@@ -64,13 +65,15 @@ export class Attempts {
 
   /** Why jobs do not start, or are not logged. */
   get problem(): string | undefined {
-    for (const watch of [...this.toLaunch, ...this.polled]) if (watch.terminal.refusal) return watch.terminal.refusal;
+    for (const waiting of [this.polled, this.toLaunch]) {
+      for (const { terminal } of waiting) if (terminal.refusal) return terminal.refusal;
+    }
     return this.pool.problem;
   }
 
   /** None is in the middle of starting, ending or changing holders. */
   get calm(): boolean {
-    return this.due.size + this.polled.size + this.toLaunch.size + this.launching.size === 0;
+    return this.due.size + this.awaitingLog.size + this.polled.size + this.toLaunch.size + this.launching.size === 0;
   }
 
   /** Takes on new attempts and, with `stops`, wishes that some end. */
@@ -125,10 +128,10 @@ export class Attempts {
     return true;
   }
 
-  /** Logs have been prepared, so attempts that waited for theirs can go on. */
-  pollNow(): void {
-    this.pollAt = 0;
-    this.wake();
+  /** Logs have been settled, so attempts that waited for theirs can go on. */
+  logsSettled(): void {
+    if (this.awaitingLog.size === 0) return;
+    for (const serial of attemptsWithLog(this.workspace.db)) this.touch(this.awaitingLog.get(serial), 0);
   }
 
   everySecond(now: number): void {
@@ -170,6 +173,9 @@ export class Attempts {
     if (watch.keeper.report || watch.terminal.unassigned) this.launching.delete(watch);
     if (step.kind === 'launch') this.toLaunch.add(watch);
     else this.toLaunch.delete(watch);
+
+    if (step.kind === 'await-log') this.awaitingLog.set(watch.attempt.serial, watch);
+    else this.awaitingLog.delete(watch.attempt.serial);
 
     if (step.kind === 'poll') this.polled.add(watch);
     else if (step.kind === 'again') this.touch(watch);

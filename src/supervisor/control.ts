@@ -86,7 +86,7 @@ export function supervisorProblem({ db }: Workspace): string | undefined {
 function startSupervisor(workspace: Workspace): void {
   const { spawn } = require('node:child_process') as typeof import('node:child_process');
   const { stateDir, logdir, host } = workspace;
-  const node = [process.execPath, '--max-semi-space-size=2', builtFile('supervisor/main.js'), logdir, host];
+  const node = [process.execPath, builtFile('supervisor/main.js'), logdir, host];
   const env = Object.fromEntries(PASSED_ON.flatMap((name) => (process.env[name] ? [[name, process.env[name]]] : [])));
   env['PATH'] = `${env['PATH'] ?? ''}:/usr/bin:/bin`;
   const log = openSync(supervisorLog(workspace), 'a', 0o600);

@@ -102,8 +102,7 @@ export class HolderPool {
   }
 
   private spawnHolder(): void {
-    // Its heap is small and steady, so the young generation need not grow to the usual 16 MB.
-    const words = ['--max-semi-space-size=1', builtFile('terminal/holder/main.js'), this.workspace.stateDir];
+    const words = [builtFile('terminal/holder/main.js'), this.workspace.stateDir];
     const child = spawn(process.execPath, words, { detached: true, stdio: ['ignore', 'inherit', 'inherit'] });
     child.on('error', (error) => {
       this.spawnFailure = `no holder could be started: ${explainError(error)}`;

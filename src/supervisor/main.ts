@@ -1,7 +1,9 @@
 // The supervisor that commands start on demand: main.js <logdir> <host>. Any exit but 0 has it started again.
+import '../system/packed';
 import { existsSync } from 'node:fs';
 import { databasePath, openWorkspace } from '../store/workspace';
 import { UserError } from '../system/errors';
+import { keepHeapSmall } from '../system/heap';
 import { explainError } from '../system/limits';
 import { serve } from './serve';
 
@@ -18,6 +20,7 @@ async function main(logdir: string, host: string): Promise<number> {
   }
 }
 
+keepHeapSmall();
 void main(process.argv[2] ?? '', process.argv[3] ?? '').then((status) => {
   // One more turn of the loop sends our last words to the holders.
   setImmediate(() => process.exit(status));

@@ -143,6 +143,7 @@ export class Supervisor {
     if (version === this.dataVersion) return;
     if (!recordedProcesses(db, 'supervisor').some(({ pid }) => pid === this.self.pid)) return this.leave('replaced');
     this.attempts.load(true);
+    this.attempts.logsSettled();
     const token = readMeta(db, 'catch_up_wanted');
     if (token !== undefined && token !== readMeta(db, 'catch_up_done') && !this.catchUp) {
       this.catchUp = { token, since: now };
@@ -156,8 +157,9 @@ export class Supervisor {
   private settleLogs(): void {
     if (logsAreSettled(this.workspace.db)) return;
     const failure = settleLogs(this.workspace, LOGS_PER_TICK);
+    this.attempts.logsSettled();
     if (failure !== undefined) throw new Error(failure);
-    this.attempts.pollNow();
+    if (!logsAreSettled(this.workspace.db)) this.wake();
   }
 
   /** Tells the commands what holds work up, and that we have caught up. */

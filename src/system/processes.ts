@@ -18,7 +18,7 @@ export interface ProcessStat extends ProcessRef {
 let boot: string | undefined;
 
 export function bootId(): string {
-  boot ??= readFileSync('/proc/sys/kernel/random/boot_id', 'latin1').trim();
+  boot ??= readFileSync('/proc/sys/kernel/random/boot_id', 'utf8').trim();
   return boot;
 }
 

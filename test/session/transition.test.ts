@@ -1,8 +1,9 @@
 import fc from 'fast-check';
 import { endState } from '../../src/session/outcome';
-import { BLANK_DISPLAY, hasEnded, isLive, shownInfo } from '../../src/session/session';
+import { BLANK_DISPLAY, hasEnded, isLive, listed, shownInfo } from '../../src/session/session';
 import { transition } from '../../src/session/transition';
 import { Database } from '../../src/store/database';
+import { selectListed } from '../../src/store/listing';
 import { findSession, saveSession } from '../../src/store/sessions';
 
 const codes = { critical: 199, serious: 198, interrupted: 190, illegal: 191, timeouted: 195 };
@@ -97,6 +98,7 @@ test('in any order of events, only exit 0 or an operator makes a session done, a
     }
     saveSession(db, session);
     expect(findSession(db, 'a')).toEqual({ ...session, logFolder: null, contextId: null });
+    expect(selectListed(db, '1')).toEqual([listed(session)]);
   });
   fc.assert(property, { seed: 1, numRuns: 300 });
   db.close();

@@ -1,30 +1,33 @@
-import { hasEnded, inCriticalSection, type Session, shownInfo, shownTitle } from '../../session/session';
+import { type Listed, listed, type Session } from '../../session/session';
 import { plainLine } from '../../system/text';
 import { formatTime } from '../../system/time';
 import type { Paint } from './colour';
 
-const NO_PAINT: Paint = (text) => text;
+export const NO_PAINT: Paint = (text) => text;
 
 /** Output for a pipe loads nothing for colour. */
 export async function paintFor(stream: NodeJS.WriteStream): Promise<Paint> {
   return stream.isTTY ? (await import('./colour')).paintOn(stream) : NO_PAINT;
 }
 
-/** `<id>: '<title> <phase>' (<location>) [<info>] <state> in-critical-section <<cause>>`. Scripts cut it at the colon. */
 export function sessionLine(session: Session, paint = NO_PAINT): string {
-  const { phase, location } = session.display;
-  const info = shownInfo(session);
-  let said = `'${shownTitle(session)}${phase && ` ${phase}`}'`;
+  return listLine(listed(session), paint);
+}
+
+/** `<id>: '<title> <phase>' (<location>) [<info>] <state> in-critical-section <<cause>>`. Scripts cut it at the colon. */
+function listLine(session: Listed, paint: Paint): string {
+  const { title, phase, location, info } = session;
+  let said = `'${title}${phase && ` ${phase}`}'`;
   if (location) said += ` (${location})`;
   if (info) said += ` [${info}]`;
   let line = `${paint(plainLine(session.id), 'bold')}: ${plainLine(said)} ${paint(session.state, session.state)}`;
-  if (inCriticalSection(session)) line += ` ${paint('in-critical-section', 'alarm')}`;
-  if (hasEnded(session) && session.cause) line += ` ${paint(`<${plainLine(session.cause)}>`, 'bad')}`;
+  if (session.inCriticalSection) line += ` ${paint('in-critical-section', 'alarm')}`;
+  if (session.cause) line += ` ${paint(`<${plainLine(session.cause)}>`, 'bad')}`;
   return line;
 }
 
 /** Neighbours in a list mostly share their second, so the last date is kept. */
-export function datedLines(sessions: readonly Session[], dateFormat: string, paint = NO_PAINT): string[] {
+export function datedLines(sessions: readonly Listed[], dateFormat: string, paint = NO_PAINT): string[] {
   let second = Number.NaN;
   let date = '';
   return sessions.map((session) => {
@@ -32,6 +35,6 @@ export function datedLines(sessions: readonly Session[], dateFormat: string, pai
       second = Math.floor(session.since / 1000);
       date = paint(plainLine(formatTime(dateFormat, session.since)), 'faint');
     }
-    return `  ${date} ${sessionLine(session, paint)}`;
+    return `  ${date} ${listLine(session, paint)}`;
   });
 }

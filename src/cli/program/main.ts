@@ -16,9 +16,7 @@ export function main<Table extends VariableTable>(program: Program<Table>): void
     const debug = /^([1-9]|true|yes|on)$/i.test(tracing.debug ?? '');
     process.stderr.write(`${program.name}: ${describeFailure(error, debug)}`);
   };
-  process.stdout.on('error', (error) => {
-    if (errorCode(error) !== 'EPIPE') throw error;
-  });
+  ignoreClosedStdout();
   process.on('uncaughtException', (error) => {
     // A verb that listens too has its own way to end.
     if (process.listenerCount('uncaughtException') > 1) return;
@@ -33,6 +31,18 @@ export function main<Table extends VariableTable>(program: Program<Table>): void
       process.exitCode = status;
     }, fail)
     .finally(() => process.off('beforeExit', stranded));
+}
+
+/** A reader such as `head` may leave early. Node sets the stream up on first use, which a quick verb is spared. */
+function ignoreClosedStdout(): void {
+  const original = Object.getOwnPropertyDescriptor(process, 'stdout') ?? {};
+  Object.defineProperty(process, 'stdout', {
+    configurable: true,
+    get: () =>
+      Object.defineProperty(process, 'stdout', original).stdout.on('error', (error) => {
+        if (errorCode(error) !== 'EPIPE') throw error;
+      }),
+  });
 }
 
 async function dispatch<Table extends VariableTable>(

@@ -16,7 +16,7 @@ export async function run({ args, config }: ScreenerCall): Promise<number> {
   logCommand(config);
   const ids = killSessions(workspace, userName(config), args);
   const left = await untilKilled(workspace, ids);
-  await untilLogsSettled(workspace, ids);
+  await untilLogsSettled(workspace);
   for (const id of ids) {
     if (left.includes(id)) warn(`"${id}" has not ended yet. The kill stays in force; "screener doctor" may tell why.`);
     else say(`${id} has ended: ${stateOf(workspace.db, id)}.`);

@@ -22,9 +22,15 @@ export async function refresh(workspace: Workspace): Promise<string | undefined>
   return supervisorProblem(workspace);
 }
 
-/** A log moves a moment after its session's state. Scripts open it as soon as they see the state. */
-export async function untilLogsSettled({ db }: Workspace, ids: readonly string[]): Promise<void> {
-  const sql = "SELECT 1 FROM sessions WHERE log_goal != 'running' AND id IN (SELECT value FROM json_each(?))";
-  const names = JSON.stringify(ids);
-  await pollUntil(() => db.get(sql, names) === undefined, SETTLE_MILLISECONDS);
+/** A log moves a moment after its session's state, and scripts open it as soon as they see the state. */
+export async function untilLogsSettled({ db }: Workspace): Promise<void> {
+  const moving = (): string[] =>
+    db.tuples<[string]>("SELECT id FROM sessions WHERE log_goal != 'running'").map(([id]) => id);
+  let left = moving();
+  if (left.length === 0) return;
+  await pollUntil(() => {
+    const still = new Set(moving());
+    left = left.filter((id) => still.has(id));
+    return left.length === 0;
+  }, SETTLE_MILLISECONDS);
 }

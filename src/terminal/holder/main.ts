@@ -1,6 +1,8 @@
 // The holder process: main.js <state folder>.
+import '../../system/packed';
 import { existsSync, fstatSync, openSync, rmSync } from 'node:fs';
 import { createServer, type Server } from 'node:net';
+import { keepHeapSmall } from '../../system/heap';
 import { shortSocketPath } from '../sockets';
 import { spoolOf } from '../spool';
 import { Holder } from './holder';
@@ -40,5 +42,6 @@ const timer = setInterval(() => {
   if (removed || idleSeconds >= IDLE_SECONDS) leave();
 }, 1000);
 
+keepHeapSmall();
 process.on('SIGHUP', () => {});
 listen();
