@@ -1,4 +1,4 @@
-import { UserError } from '../../system/errors';
+import { errorMessage, UserError } from '../../system/errors';
 import { quote } from '../../system/shell';
 import type { EngineContext } from '../context';
 import type { LocalTree } from '../directory/local-tree';
@@ -37,6 +37,7 @@ export class Route {
   async check(): Promise<void> {
     await together([this.from, this.to].map(checkTools));
     await this.connect();
+    await this.checkWayBack();
   }
 
   /** Between two hosts, opens the connection in its turn. The later runs of rsync find it open. */
@@ -57,6 +58,18 @@ export class Route {
     throw isRemote && CUT_OFF.includes(status) && !LASTING.test(stderr) ? new TransientError(error.message) : error;
   }
 
+  /** Better heard now than in a rollback. */
+  private async checkWayBack(): Promise<void> {
+    const { context, from, to } = this;
+    if (!(from instanceof RemoteTree && to instanceof RemoteTree)) return;
+    try {
+      await connectPeers(context, to, from);
+    } catch (error) {
+      context.signal.throwIfAborted();
+      context.warn(`A rollback could not carry writes back: ${errorMessage(error)}`);
+    }
+  }
+
   private async start(words: readonly string[], options: RunOptions): Promise<RunResult> {
     const { from, to } = this;
     const far = to instanceof RemoteTree ? to : from;
@@ -74,7 +87,10 @@ export class Route {
       this.peerSsh ??= await connectPeers(this.context, from, far);
       return from.connection.read(command(this.peerSsh), options);
     }
-    return far.connection.session((ssh) => this.context.run.read(command(ssh), options));
+    // When it pulls, rsync would match each name against the whole list, lest the sender put others into the
+    // directory. That takes minutes on a large tree, and all of this directory is the sender's to fill.
+    const env = far === from ? { RSYNC_OLD_ARGS: '1' } : undefined;
+    return far.connection.session((ssh) => this.context.run.read(command(ssh), { ...options, env }));
   }
 }
 

@@ -33,7 +33,7 @@ export function contextFor({ folder = scratch(), variables = {}, env = {}, ...re
       ...runner,
       read(argv, options = {}) {
         context.commands.push({ argv, ...options });
-        return runner.read(argv, { ...options, env });
+        return runner.read(argv, { ...options, env: { ...options.env, ...env } });
       },
     },
     warn: (text) => context.warnings.push(text),
