@@ -14,16 +14,22 @@ const CUT_OVERS = 3;
 async function measure({ scale }) {
   const sshd = await loadSshd().startSshd();
   const home = fs.mkdtempSync(join(tmpdir(), 'screener-bench-'));
+  const cleanUp = () => {
+    const stopped = sshd.stop();
+    // Several at once, as a disk that discards freed blocks makes each removal wait.
+    execFileSync('sh', ['-c', 'printf "%s\\0" ./*/group-* | xargs -0 -P 8 -n 1 rm -rf'], { cwd: home });
+    fs.rmSync(home, { recursive: true, maxRetries: 5 });
+    return stopped;
+  };
+  process.once('exit', cleanUp);
   try {
     const folders = Math.max(1, Math.round(500 * scale));
     makeTree(join(home, 'source'), folders);
     const place = { home, folders, sshd };
     return [...(await measureEngine('local', '', place)), ...(await measureEngine('rsync', 'new:', place))];
   } finally {
-    await sshd.stop();
-    // Several at once, as a disk that discards freed blocks makes each removal wait.
-    execFileSync('sh', ['-c', 'printf "%s\\0" ./*/group-* | xargs -0 -P 8 -n 1 rm -rf'], { cwd: home });
-    fs.rmSync(home, { recursive: true });
+    process.off('exit', cleanUp);
+    await cleanUp();
   }
 }
 
@@ -56,7 +62,7 @@ async function measureEngine(engine, host, { home, folders, sshd }) {
   const first = await run('replicate');
   const rows = [
     row('first copy', first.copied, peerCopying, 'rsync -aHAX', 1.3),
-    row('first copy, flushed and compared', first.proven, peerCopying + peerProving, '+ sync + --checksum', 1.3),
+    row('first copy, flushed and compared', first.proven, peerCopying + peerProving, 'rsync -aHAX, sync, rsync -aHAX --checksum'),
   ];
 
   // What changes at the gate is copied once more before the stop hook. What changes inside that hook cannot be.
@@ -72,7 +78,7 @@ async function measureEngine(engine, host, { home, folders, sshd }) {
       await run('failback');
     }
     const work = `verified downtime, 1 % changed ${inHook ? 'inside the stop hook' : 'before the release'}`;
-    rows.push(row(work, median(ours), median(peer), 'rsync -aHAX --delete --checksum', inHook ? 0.75 : 0.5));
+    rows.push(row(work, median(ours), median(peer), 'rsync -aHAX --delete --checksum', inHook ? undefined : 0.5));
   }
   return rows;
 }

@@ -77,10 +77,10 @@ export async function startSshd({ path = '', settings = [] } = {}) {
     logins: () => log.match(/Accepted publickey/g)?.length ?? 0,
     dropConnections,
     async stop() {
-      // A hang-up lets sshd close each connection, and each master then removes its socket.
+      // A master whose connection closes removes its socket and ends.
       for (const pid of [...descendants(server.pid), server.pid]) signal(pid, 'SIGTERM');
-      while (server.exitCode === null && server.signalCode === null) await pause(10);
       rmSync(folder, { recursive: true, force: true });
+      while (server.exitCode === null && server.signalCode === null) await pause(10);
     },
   };
 }

@@ -144,7 +144,8 @@ export class DirectoryEngine<T extends Tree> implements Engine {
   }
 
   async places(way: Way): Promise<string[]> {
-    return [this.trees[way.returning ? 0 : 1].label];
+    // Who logs in makes no other place of it.
+    return [this.trees[way.returning ? 0 : 1].label.replace(/^[^/:]*@/, '')];
   }
 
   private startAfresh(way: Way): Promise<void> {
