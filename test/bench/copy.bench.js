@@ -62,7 +62,12 @@ async function measureEngine(engine, host, { home, folders, sshd }) {
   const first = await run('replicate');
   const rows = [
     row('first copy', first.copied, peerCopying, 'rsync -aHAX', 1.3),
-    row('first copy, flushed and compared', first.proven, peerCopying + peerProving, 'rsync -aHAX, sync, rsync -aHAX --checksum'),
+    row(
+      'first copy, flushed and compared',
+      first.proven,
+      peerCopying + peerProving,
+      'rsync -aHAX, sync, rsync -aHAX --checksum',
+    ),
   ];
 
   // What changes at the gate is copied once more before the stop hook. What changes inside that hook cannot be.

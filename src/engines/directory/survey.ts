@@ -1,3 +1,4 @@
+import { getHeapStatistics } from 'node:v8';
 import { UserError } from '../../system/errors';
 import type { Ledger, SideIndex } from './ledger';
 import { ROOT, type Stamp, showPaths, type TreePath } from './stamp';
@@ -16,6 +17,9 @@ export interface Survey {
   known(path: TreePath): Stamp;
 }
 
+/** A first copy takes up to 2 kB of heap for each entry. Running out would end football without a word. */
+const MOST_ENTRIES = Math.floor((getHeapStatistics().heap_size_limit - (50 << 20)) / 2000);
+
 let surveys = 0;
 
 export async function survey(tree: Pick<Tree, 'label' | 'list'>, ledger: Ledger, side: SideIndex): Promise<Survey> {
@@ -24,7 +28,12 @@ export async function survey(tree: Pick<Tree, 'label' | 'list'>, ledger: Ledger,
   let count = 0;
   let met = 0;
   await tree.list((path, stamp) => {
-    count++;
+    if (++count > MOST_ENTRIES) {
+      throw new UserError(
+        `${tree.label} has more than the ${MOST_ENTRIES} entries that fit into football's memory. ` +
+          'Migrate it in parts, or allow 2000 MB for each million with NODE_OPTIONS=--max-old-space-size=<MB>.',
+      );
+    }
     const entry = ledger.entries.get(path);
     if (entry) {
       if (entry.met[side] !== number) met++;

@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { mkdirSync, readFileSync } from 'node:fs';
 import { LocalTree } from '../../../src/engines/directory/local-tree';
 import { createEngine } from '../../../src/engines/local/engine';
-import { describeWith } from '../../support/commands';
+import { describeWith, exec, footballBin } from '../../support/commands';
 import { contextFor, rigFor } from './rig';
 
 const open = (settings) => rigFor({ createEngine, ...settings });
@@ -23,6 +23,17 @@ describe('places', () => {
     await expect(rig.engine.check(rig.forth)).rejects.toThrow(complaint);
     await expect(rig.engine.resync(rig.forth)).rejects.toThrow(complaint);
   });
+});
+
+test('a tree that would not fit into memory is refused', async () => {
+  const rig = open();
+  rig.sh('seq 9000 | xargs touch');
+  const env = { ...process.env, football_logdir: `${rig.home}/logs`, football_confs: `${rig.home}/confs` };
+  const small = ['--max-old-space-size=16', '--max-semi-space-size=16'];
+  const { stderr } = await exec(process.execPath, [...small, footballBin, 'check', 'x', rig.b, `--source=${rig.a}`], {
+    env,
+  });
+  expect(stderr).toMatch(/has more than the \d+ entries that fit/);
 });
 
 test('Node and find stamp an entry alike', async () => {
