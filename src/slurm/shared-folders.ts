@@ -1,9 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import { existsSync, linkSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { errorCode, errorMessage } from '../system/errors';
+import { SHARED_TOKEN_FILE } from '../system/shared-lock';
 import { quote } from '../system/shell';
-
-const TOKEN_FILE = '.screener-shared';
 
 /** Bash that ends with a FAILURE line, for a node on which nothing may start. `$SLURMD_NODENAME` goes before `why`. */
 export function refuseOnNode(why: string): string {
@@ -13,7 +12,7 @@ export function refuseOnNode(why: string): string {
 /** Bash that goes on only where the folder is this machine's. That one of its name exists there proves nothing. */
 export function sharedFolderCheck(folder: string): string {
   try {
-    const token = `[[ $(cat ${quote(`${folder}/${TOKEN_FILE}`)} 2>/dev/null) == ${quote(tokenOf(folder))} ]]`;
+    const token = `[[ $(cat ${quote(`${folder}/${SHARED_TOKEN_FILE}`)} 2>/dev/null) == ${quote(tokenOf(folder))} ]]`;
     return [
       `${token} || ${refuseOnNode(`does not share ${folder}`)}`,
       `[[ -w ${quote(folder)} ]] || ${refuseOnNode(`cannot write to ${folder}`)}`,
@@ -24,7 +23,7 @@ export function sharedFolderCheck(folder: string): string {
 }
 
 function tokenOf(folder: string): string {
-  const path = `${folder}/${TOKEN_FILE}`;
+  const path = `${folder}/${SHARED_TOKEN_FILE}`;
   if (!existsSync(path)) {
     const token = randomBytes(12).toString('hex');
     mkdirSync(folder, { recursive: true });

@@ -26,6 +26,7 @@ const MUTE_MILLISECONDS = 10_000;
 const MARGIN_MILLISECONDS = 10_000;
 /** An end that takes longer is explained in lists. */
 const EXPLAIN_MILLISECONDS = 5000;
+const ENDING = 'waiting for the Slurm job to end';
 const TAIL_BYTES = 8192;
 
 /**
@@ -84,12 +85,13 @@ export class SlurmJob implements Follower {
 
   /** What lists should show that the job cannot say itself. Call it after the log has been read. */
   news(now: number): Marker[] {
+    if (this.over) return this.shown.startsWith(ENDING) ? [{ kind: 'display', field: 'info', text: '' }] : [];
     const pending = !this.report && this.entry?.state === 'PENDING';
-    const slow = !this.over && now - (this.closingSince ?? now) > EXPLAIN_MILLISECONDS;
+    const slow = now - (this.closingSince ?? now) > EXPLAIN_MILLISECONDS;
     const ending = this.listing?.kind === 'failure' ? this.listing.reason : `it is ${this.entry?.state ?? 'unlisted'}`;
     const text = pending
       ? `pending in Slurm as job ${this.entry?.job}: ${this.entry?.reason}`
-      : slow && `waiting for the Slurm job to end: ${ending}`;
+      : slow && `${ENDING}: ${ending}`;
     if (!text || text === this.shown) return [];
     this.shown = text;
     // Over NFS the node's first line can be here before its claim.

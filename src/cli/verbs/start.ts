@@ -1,6 +1,6 @@
 import { openWorkspace } from '../../store/workspace';
 import { refresh } from '../../supervisor/operations/refresh';
-import { refuseUnsafeJob, startJobs, untilStarted } from '../../supervisor/operations/start';
+import { type NewJob, refuseUnsafeJob, startJobs, untilStarted } from '../../supervisor/operations/start';
 import { UsageError } from '../../system/errors';
 import { quoteWords } from '../../system/shell';
 import { callerOf, logCommand } from '../caller';
@@ -12,8 +12,9 @@ export async function run({ args: [id = '', ...words], config }: ScreenerCall): 
     throw new UsageError(`Options go before the id: screener start ${words[0]} ${id} <command>. Nothing was started.`);
   }
   const command = words[0] === '--' ? quoteWords(words.slice(1)) : words.join(' ');
-  const job = { id, command, title: config.values.title || id, columns: {}, env: {} };
+  let job: NewJob = { id, command, title: config.values.title || id, columns: {}, env: {} };
   refuseUnsafeJob(job);
+  if (config.values.executor === 'slurm') job = await (await import('../placing')).placeOneOnSlurm(job, config.values);
   if (config.values.dry_run) {
     say(`Would start ${id}: ${command || 'bash'}`);
     return 0;

@@ -1,17 +1,16 @@
 import { existsSync, readFileSync } from 'node:fs';
-import { describeWith } from '../support/commands';
 import { isRunning, processesOf, signal, untilFile } from '../support/screener';
-import { SLURM_NEEDS, startSlurm } from '../support/slurm';
+import { startSlurm } from '../support/slurm';
 import { until } from '../support/until';
 
 /** It takes TERM for a normal end, after which srun exits 0. */
-const OBLIGING = "trap 'exit 0' TERM; echo PHASE ready; while :; do sleep 0.2; done";
+export const OBLIGING = "trap 'exit 0' TERM; echo PHASE ready; while :; do sleep 0.2; done";
 
 /** The outer shell dies at TERM, and the inner one rolls back for as long as the test likes. */
 const ROLLING_BACK = `bash -c "trap 'touch rolling; ${untilFile('finish').replaceAll("'", '')}; touch rolled; exit' TERM
   echo SCREENER_CRITICAL=1; echo PHASE ready; while :; do sleep 0.2; done"; touch went-on`;
 
-async function started(slurm, id, command, ...options) {
+export async function started(slurm, id, command, ...options) {
   const lab = slurm.lab();
   await lab.ok('--executor=slurm', ...options, 'start', id, command);
   const { pid } = await lab.reaches(id, { phase: 'ready' });
@@ -26,25 +25,15 @@ async function expectRollbackAwaited(lab, id) {
   lab.write('finish', '');
   const session = await lab.ended(id);
   expect(['rolled', 'went-on'].map((name) => existsSync(lab.path(name)))).toEqual([true, false]);
+  expect(session.info).toBe(null);
   return session;
 }
 
-describeWith(...SLURM_NEEDS)('how jobs on Slurm end', () => {
+/** Every way in which a job is ended from outside. `shared` gives the cluster once it is up. */
+export function testEnds(shared) {
   let slurm;
-  beforeAll(async () => {
-    slurm = await startSlurm();
-  });
-
-  // First, because Slurm looks at time limits only every 30 seconds.
-  test.concurrent('a time limit is timeouted, and a restart may give more time', async () => {
-    const { lab, job } = await started(slurm, 'slow', `[ -e quick ] || { ${OBLIGING}; }`, '--slurm_time=5');
-    await slurm.run('scontrol', 'update', `JobId=${job}`, 'EndTime=now+1');
-    const cause = `Slurm job ${job} on node1 reached its time limit`;
-    expect(await lab.ended('slow')).toMatchObject({ state: 'timeouted', cause });
-    lab.write('quick', '');
-    await lab.ok('--slurm_time=2:00:00', 'restart', 'slow');
-    expect((await lab.ended('slow')).state).toBe('done');
-    expect((await slurm.jobsOf('slow'))[1].TimeLimit).toBe('02:00:00');
+  beforeAll(() => {
+    slurm = shared();
   });
 
   test.concurrent('a job on a node that Slurm has given up is ended before its session is', async () => {
@@ -106,7 +95,7 @@ describeWith(...SLURM_NEEDS)('how jobs on Slurm end', () => {
     expect(await lab.ended('deaf')).toMatchObject({ state: 'timeouted', cause: 'silent for 2 s', exitCode: 137 });
     expect(processesOf(lab.home).filter((pid) => /^sleep.300/.test(commandOf(pid)))).toEqual([]);
   });
-});
+}
 
 function commandOf(pid) {
   try {
