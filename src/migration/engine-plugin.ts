@@ -5,6 +5,7 @@ import { refuseIfOthersCanWrite } from '../config/trust';
 import { asPath, type VariableTable } from '../config/variable';
 import type { Engine, EngineDefinition, EngineModule } from '../engines/engine';
 import { errorMessage, UsageError } from '../system/errors';
+import { offerOwnPackage } from '../system/install';
 import type { FootballConfig } from './variables';
 
 /** What a plugin file exports: a definition and its module in one. */
@@ -32,6 +33,7 @@ export function loadEnginePlugin(
   if (path === undefined) return undefined;
   if (!existsSync(path)) throw new UsageError(`The engine plugin ${path} does not exist.`);
   refuseIfOthersCanWrite(path);
+  offerOwnPackage();
   let plugin: EnginePlugin;
   try {
     const exported = require(path);

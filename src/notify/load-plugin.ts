@@ -1,5 +1,5 @@
 import { refuseIfOthersCanWrite } from '../config/trust';
-import { builtFile } from '../system/install';
+import { offerOwnPackage } from '../system/install';
 import type { Plugin } from './api';
 import { isEventName } from './events';
 import type { PluginFile } from './plugin-files';
@@ -53,12 +53,4 @@ function refuseMalformed(plugin: Plugin): void {
     expect(typeof declared?.help === 'string', `the variable ${name} must have a help text`);
     variableOf(name, declared);
   }
-}
-
-/** A plugin folder has no node_modules, yet `require('screener')` must find the screener that runs the plugin. */
-function offerOwnPackage(): void {
-  const modules = require('node:module') as { _resolveFilename(request: string, ...rest: unknown[]): string };
-  const resolve = modules._resolveFilename.bind(modules);
-  modules._resolveFilename = (request, ...rest): string =>
-    request === 'screener' ? builtFile('index.js') : resolve(request, ...rest);
 }
