@@ -5,7 +5,7 @@ const { join } = require('node:path');
 const { setTimeout: pause } = require('node:timers/promises');
 const { openDesk } = require('./desk');
 
-const PARALLEL = 5;
+const PARALLEL = 7;
 const PATIENCE_SECONDS = 600;
 
 const sha256 = (bytes) => createHash('sha256').update(bytes).digest('hex');
@@ -18,7 +18,7 @@ async function tour(lab, print) {
 
   /** Waits until every running session stands at its gate. False when all have ended. */
   async function untilGates() {
-    for (const deadline = Date.now() + PATIENCE_SECONDS * 1000; Date.now() < deadline; await pause(1000)) {
+    for (const deadline = Date.now() + PATIENCE_SECONDS * 1000; Date.now() < deadline; await pause(2000)) {
       const sessions = desk.sessions();
       seen.push(sessions);
       const broken = sessions.find(({ state, endedAt }) => endedAt !== null && state !== 'done');

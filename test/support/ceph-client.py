@@ -52,9 +52,10 @@ def write(spec, offset, text):
     held[spec][1].flush()
 
 
-def discard(spec, offset, length):
-    held[spec][1].discard(offset, length)
-    held[spec][1].flush()
+def end_mirroring(spec):
+    pool, name = pool_of(spec)
+    with pool, rbd.Image(pool, name) as image:
+        image.mirror_image_disable(False)
 
 
 def read(spec, offset, length):

@@ -34,7 +34,7 @@ export async function cephfsSubject() {
   const resource = await createDirectory();
   const folder = (side) => siteOf(side).mountPoint + resource;
   return {
-    ...{ resource, source: 'a', target: 'b', env: { sites: sites(), poll_interval: '0.5' } },
+    ...{ resource, source: 'a', target: 'b', env: { sites: sites(), poll_interval: '1', wait_timeout: '180' } },
     write: (side, record) => appendFile(`${folder(side)}/records`, `${record}\n`, { flush: true }),
     read: async (side) => (await readFile(`${folder(side)}/records`, 'utf8')).split('\n'),
     exists: async (side) => existsSync(folder(side)),

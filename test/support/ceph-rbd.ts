@@ -15,6 +15,12 @@ export async function createImage(spec = `rbd/image-${++serial}`, size = 4 * MIB
 export const roles = (spec) => Promise.all([lab.a, lab.b].map(({ client }) => client('role', spec)));
 export const checksums = (spec) => Promise.all([lab.a, lab.b].map(({ client }) => client('checksum', spec)));
 
+/** The daemons poll every mirrored image, so one that has served its test would slow the later ones. */
+export async function endMirroring(spec) {
+  const primary = (await roles(spec)).indexOf('primary');
+  if (primary >= 0) await [lab.a, lab.b][primary].client('end_mirroring', spec);
+}
+
 /** One write by a client that comes and goes. */
 export async function writeOnce({ client }, spec, offset, text) {
   await client('open_image', spec);
@@ -37,7 +43,7 @@ export async function rbdSubject(mode, args = [], name = undefined) {
   const call = (side, name, ...rest) => siteOf(side).client(name, resource, ...rest);
   return {
     ...{ resource, source: 'a', target: 'b', args: [`--rbd_mode=${mode}`, ...args] },
-    env: { sites: sites(), poll_interval: '0.5' },
+    env: { sites: sites(), poll_interval: '2', wait_timeout: '180' },
     write: (side, record) => call(side, 'write', SLOT * slot++, record),
     read: async (side) => (await call(side, 'read', 0, SLOT * slot)).split('\0').filter(Boolean),
     exists: async (side) => (await call(side, 'role')) !== 'absent',
@@ -47,6 +53,7 @@ export async function rbdSubject(mode, args = [], name = undefined) {
     },
     open: (side) => call(side, 'open_image'),
     close: (side) => call(side, 'close'),
+    dispose: () => endMirroring(resource),
     async fingerprint() {
       const found = await roles(resource);
       const side = found[1] === 'absent' ? 'source' : 'target';

@@ -38,7 +38,7 @@ export function labEnvironment() {
   const own = (name) => join(lab.folder, name);
   return {
     ...process.env,
-    ...{ sites: sites(), poll_interval: '0.5', football_logdir: own('football'), screener_logdir: own('screener') },
+    ...{ sites: sites(), wait_timeout: '180', football_logdir: own('football'), screener_logdir: own('screener') },
     ...{ football_confs: own('confs'), football_includes: own('plugins') },
   };
 }
@@ -58,10 +58,18 @@ export function changesIn(output) {
   return output.match(/(?<=^|\s)\+ .*/gm) ?? [];
 }
 
-/**
- * Conformance points at which the storage is as it is at the point next to them, so that they test only the playbook.
- * The other engines' suites cover that; CEPH_ALL_POINTS=1 runs them here too.
- */
-export const REPEATED_POINTS = process.env.CEPH_ALL_POINTS
-  ? undefined
-  : /^(before (check|prepare|catchUp|stop_cmd|verify|switchOver|settle|checkCleanup)|(before|after) start_cmd|after (check|stop_cmd|settle|checkCleanup)) (target|source)$|^before finalSync target$/;
+/** CEPH_THOROUGH=1 runs every rbd case in both modes, and every conformance point. That takes twice as long. */
+const thorough = Boolean(process.env.CEPH_THOROUGH);
+
+/** `test.concurrent` for a case that shows the same in either mode, so that one of them is enough by default. */
+export function usuallyIn(usual, mode) {
+  return thorough || mode === usual ? test.concurrent : () => {};
+}
+
+/** Points at which the storage is as at the point next to them. They test the playbook, as other engines' suites do. */
+const REPEATED = [
+  'before (check|prepare|catchUp|finalSync|verify|switchOver|start_cmd|settle|checkCleanup) target',
+  'after (check|verify|start_cmd|health_cmd|checkCleanup) target',
+  '(before|after) (stop_cmd|start_cmd|settle) source',
+];
+export const REPEATED_POINTS = thorough ? undefined : new RegExp(REPEATED.join('|'));

@@ -79,6 +79,11 @@ export class Cluster {
     return [...(result?.stdout ?? '').matchAll(/^watcher=(\S+)/gm)].map(([, address = '']) => address);
   }
 
+  /** Throws unless the cluster answers. */
+  async ping(): Promise<void> {
+    await this.read(['rados', 'lspools']);
+  }
+
   async fsid(): Promise<string> {
     return (await this.json(['ceph', 'fsid'], fields({ fsid: text }))).fsid;
   }

@@ -36,3 +36,16 @@ export class Pace {
     return settled;
   }
 }
+
+/** `waitFor` with a least pause: each look is a process and a login at the monitors, and a mirror takes its time. */
+export function waitForCeph(
+  tools: Pick<Tools, 'waitFor'>,
+  what: string,
+  probe: () => Promise<boolean | string>,
+): Promise<void> {
+  return tools.waitFor(what, async () => {
+    const answer = await probe();
+    if (answer !== true) await pause(FIRST_PAUSE_MS);
+    return answer;
+  });
+}

@@ -11,7 +11,7 @@ import { LocalCarrier } from '../local/carrier';
 import { proveArrivals } from './arrivals';
 import type { CephfsTable } from './definition';
 import { FileSystem } from './file-system';
-import { checkDirectory, checkMounts, checkPath, checkPeer, warnOfLosses } from './preflight';
+import { type ClusterIds, checkDirectory, checkMounts, checkPath, checkPeer, warnOfLosses } from './preflight';
 import { dropSnapshots, listSnapshots, newSnapshotName, takeSnapshot } from './snapshots';
 import { Tracking } from './tracking';
 import { CephTree } from './tree';
@@ -29,6 +29,7 @@ interface Side {
 type Phase = 'mirroring' | 'copying';
 
 const PHASE = 'phase';
+const CLUSTERS = 'clusters';
 const ARRIVED_AT = 'arrivedAt';
 const ASSUMED_BYTES_PER_SECOND = 50e6;
 
@@ -65,10 +66,11 @@ class CephfsEngine extends DirectoryEngine<CephTree> {
 
   override async check(way: Way): Promise<void> {
     const { context, source, target, tracking, phase } = this;
-    const fsid = await checkMounts(source.fs, target.fs);
+    const ids = await checkMounts(source.fs, target.fs, phase && context.memo.get<ClusterIds>(CLUSTERS));
+    context.memo.set(CLUSTERS, ids);
     if (phase === 'copying') return super.check(way);
     await checkDirectory(source.fs, source.mount, context.resource);
-    await checkPeer(source.fs, fsid, target.fs, target.mount);
+    if (!phase) await checkPeer(source.fs, ids[0], target.fs, target.mount);
     await tracking.refuseOverlap(context.resource, phase === 'mirroring');
     if (!(await tracking.hasDaemon())) throw new UserError(`No cephfs-mirror daemon serves the ${source.fs}.`);
     if (phase === 'mirroring') return;
@@ -178,7 +180,7 @@ class CephfsEngine extends DirectoryEngine<CephTree> {
 
 async function roleOf({ fs, tree }: Side): Promise<Role> {
   try {
-    await fs.cluster.read(['rados', 'lspools']);
+    await fs.cluster.ping();
   } catch (error) {
     if (error instanceof UnreachableError) return 'unreachable';
     throw error;

@@ -1,6 +1,7 @@
 import { realpath } from 'node:fs/promises';
 import { posix } from 'node:path';
 import { errorCode, UsageError, UserError } from '../../system/errors';
+import { requireTwoClusters } from '../ceph/cluster';
 import type { Tools } from '../context';
 import { linkGroupOf, showPaths, type TreePath } from '../directory/stamp';
 import { together } from '../directory/together';
@@ -21,16 +22,18 @@ export function checkPath(path: string): void {
   }
 }
 
-/** Gives the source's fsid. The clusters are asked first, as a mount whose cluster is gone blocks its callers. */
-export async function checkMounts(source: FileSystem, target: FileSystem): Promise<string> {
-  const proven = async (fs: FileSystem): Promise<string> => {
-    const fsid = await fs.cluster.fsid();
-    if (await fs.provenMount(fsid)) return fsid;
-    throw new UserError(`${fs.mount} is not a mount of the ${fs}.`);
+/** The fsids of the source and the target. */
+export type ClusterIds = readonly [string, string];
+
+/** The clusters are asked first, as a mount whose cluster is gone blocks its callers. */
+export async function checkMounts(source: FileSystem, target: FileSystem, known?: ClusterIds): Promise<ClusterIds> {
+  const ids = known ?? (await requireTwoClusters(source.cluster, target.cluster));
+  const prove = async (fs: FileSystem, fsid: string): Promise<void> => {
+    if (known) await fs.cluster.ping();
+    if (!(await fs.provenMount(fsid))) throw new UserError(`${fs.mount} is not a mount of the ${fs}.`);
   };
-  const [one, other] = await together([proven(source), proven(target)]);
-  if (one === other) throw new UserError(`Sites ${source.site} and ${target.site} are the same cluster, ${one}.`);
-  return one;
+  await together([prove(source, ids[0]), prove(target, ids[1])]);
+  return ids;
 }
 
 /** Ceph notes on the root of a file system which other one mirrors into it. */

@@ -1,18 +1,17 @@
 import { UserError } from '../../system/errors';
 import { unless } from '../ceph/cluster';
-import type { Tools } from '../context';
+import type { EngineContext } from '../context';
 import { type FileSystem, MIRROR } from './file-system';
 
 /** The manager keeps the tracked directories in this object of the metadata pool, and the mirror daemons watch it. */
 const OBJECT = 'cephfs_mirror';
 const KEY_PREFIX = 'dir_map_';
+const POOL = 'metadataPool';
 
 /** Which directories of a file system the mirror daemons copy. */
 export class Tracking {
-  private pool: string | undefined;
-
   constructor(
-    private readonly tools: Pick<Tools, 'waitFor'>,
+    private readonly context: Pick<EngineContext, 'waitFor' | 'memo'>,
     private readonly fs: FileSystem,
   ) {}
 
@@ -34,7 +33,7 @@ export class Tracking {
       // 17: it is tracked already. 11: an earlier removal is still under way.
       return status !== 11 || stderr.trim();
     };
-    if ((await tryOnce()) !== true) await this.tools.waitFor(`${this.fs.site} to track ${path} again`, tryOnce);
+    if ((await tryOnce()) !== true) await this.context.waitFor(`${this.fs.site} to track ${path} again`, tryOnce);
   }
 
   /** Returns when the daemon has let go of the directory. */
@@ -42,7 +41,7 @@ export class Tracking {
     const { cluster, name, site } = this.fs;
     const isTracked = async (): Promise<boolean> => (await this.paths()).includes(path);
     await unless(22, /under removal/, cluster.change([...MIRROR, 'remove', name, path], { accept: [2] }));
-    await this.tools.waitFor(`the mirror daemon of ${site} to release ${path}`, async () => !(await isTracked()));
+    await this.context.waitFor(`the mirror daemon of ${site} to release ${path}`, async () => !(await isTracked()));
   }
 
   /** `ours` says that this migration has added the path itself. */
@@ -59,10 +58,15 @@ export class Tracking {
     }
   }
 
+  /** Remembered, as each start of the `ceph` command costs as much as ten of `rados`. */
   private async metadataPool(): Promise<string> {
-    this.pool ??= (await this.fs.pools())?.metadata_pool;
-    if (this.pool === undefined) throw this.fs.missing();
-    return this.pool;
+    const { memo } = this.context;
+    const known = memo.get<string>(POOL);
+    if (known !== undefined) return known;
+    const pool = (await this.fs.pools())?.metadata_pool;
+    if (pool === undefined) throw this.fs.missing();
+    memo.set(POOL, pool);
+    return pool;
   }
 }
 

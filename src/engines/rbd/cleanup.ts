@@ -1,3 +1,4 @@
+import { waitForCeph } from '../ceph/pace';
 import { UserError } from '../../system/errors';
 import { fields, list, text } from '../ceph/shape';
 import { together } from '../directory/together';
@@ -52,7 +53,7 @@ export async function cleanup(context: RbdContext, pair: Pair): Promise<void> {
   if (isMirrored(target)) await to.change('mirror image disable');
   if (MARK_KEY in (await to.metadata())) await to.change('image-meta remove', MARK_KEY);
   const patience = Date.now() + DAEMON_GRACE_MS;
-  await context.waitFor(`${from} to be deleted`, async () => {
+  await waitForCeph(context, `${from} to be deleted`, async () => {
     const left = await from.find();
     if (!left) return true;
     if (left.id !== proven.old) throw new UserError(`${from} is no longer the image that was migrated, so it stays.`);

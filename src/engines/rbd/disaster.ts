@@ -1,3 +1,4 @@
+import { waitForCeph } from '../ceph/pace';
 import { UserError } from '../../system/errors';
 import { areCopies, type Info, isMirrored, isWritable } from './answers';
 import { BASE } from './compare';
@@ -47,7 +48,7 @@ export async function resync(context: RbdContext, { from, to }: Pair): Promise<v
   await (isWritable(old) ? demote(context, to) : waitUntilClosed(context, to));
   context.memo.set(BASE, undefined);
   await to.change('mirror image resync');
-  await context.waitFor(
+  await waitForCeph(context, 
     `the mirror daemon of ${to.site} to discard its copy of ${to.spec}`,
     async () => (await to.find())?.id !== old.id || `it last reported ${await to.report()}`,
   );

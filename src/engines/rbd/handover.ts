@@ -1,3 +1,4 @@
+import { waitForCeph } from '../ceph/pace';
 import { UserError } from '../../system/errors';
 import { unless } from '../ceph/cluster';
 import { areCopies, type Info, isWritable, type Mode } from './answers';
@@ -21,7 +22,7 @@ export function waitUntilClosed(context: RbdContext, image: Image): Promise<void
 /** Returns when `to` has all that `from`, the primary, has now. */
 export async function flush(context: RbdContext, pair: Pair, info: Info): Promise<void> {
   const arrived = await setMark(pair, info);
-  await context.waitFor(`${pair.to.site} to replay the last writes to ${pair.from}`, async () => {
+  await waitForCeph(context, `${pair.to.site} to replay the last writes to ${pair.from}`, async () => {
     const state = await arrived();
     return state === true || `${Math.floor(state * 100)} % have arrived`;
   });
@@ -66,24 +67,28 @@ export async function undoSwitch(context: RbdContext, { from, to }: Pair): Promi
   if (isWritable(source)) {
     if (isWritable(target)) throw new UserError(`Split brain: ${from.spec} is primary on both sites.`);
   } else {
-    if (isWritable(target)) {
+    const mode = modeOf(source, from);
+    // A journal is replayed only from a primary, so a demotion that has not arrived by now may never do so.
+    const isStranded = !isWritable(target) && !(await holdsAllOf(from, to, mode));
+    if (isStranded) await promote(context, { from, to }, mode);
+    if (isStranded || isWritable(target)) {
       // Proves the way back before the only primary is given up.
       await flush(context, back, target);
       await demote(context, to);
     }
-    await promote(context, back, modeOf(source, from));
+    await promote(context, back, mode);
   }
   context.memo.set(PROMOTING, undefined);
 }
 
 /** Ceph promotes a site that was primary before without asking what the other one has written since. So we ask. */
 async function promote(context: RbdContext, { from, to }: Pair, mode: Mode, announce?: () => void): Promise<void> {
-  await context.waitFor(
+  await waitForCeph(context, 
     `the demotion of ${from} to reach ${to.site}`,
     async () => (await holdsAllOf(to, from, mode)) || `${to.site} has not replayed it`,
   );
   announce?.();
-  await context.waitFor(`${to} to be promoted`, async () => {
+  await waitForCeph(context, `${to} to be promoted`, async () => {
     const done = await unless(16, /promot/, to.change('mirror image promote'));
     return done !== undefined || 'Ceph says that the demotion has not propagated yet';
   });

@@ -1,6 +1,6 @@
 import { PARALLEL, tour } from '../../../examples/demo-ceph/tour';
 import { lab } from '../../support/ceph';
-import { roles } from '../../support/ceph-rbd';
+import { endMirroring, roles } from '../../support/ceph-rbd';
 
 export function campaignCases() {
   test('the demo moves 20 images from one CSV, under a limit and through gates', async () => {
@@ -21,6 +21,7 @@ export function campaignCases() {
       expect(await roles(image)).toEqual(
         image === 'rbd/clinic-01' ? ['absent', 'unmirrored'] : ['secondary', 'primary'],
       );
+      await endMirroring(image);
     }
   });
 }

@@ -1,4 +1,4 @@
-import { football, lab } from '../../support/ceph';
+import { football, lab, usuallyIn } from '../../support/ceph';
 import { checksums, createImage, MIB, rbdJson, roles, withRbdRig } from '../../support/ceph-rbd';
 import { expectEnd } from '../../support/conformance';
 import { until } from '../../support/until';
@@ -13,7 +13,7 @@ async function limits(site, image) {
 
 export function featureCases() {
   for (const mode of ['snapshot', 'journal']) {
-    test.concurrent(`${mode}: limits and verification snapshots last only as long as the migration`, () =>
+    usuallyIn('snapshot', mode)(`${mode}: limits and verification snapshots last only as long as the migration`, () =>
       withRbdRig(mode, ['--rbd_qos=write_bps_limit=50M,iops_limit=4000', '--rbd_verify_rest=0'], async (rig, image) => {
         await lab.a.rbd('config', 'image', 'set', image, 'rbd_qos_iops_limit', '9000');
         let during;
@@ -34,7 +34,7 @@ export function featureCases() {
         await until(async () => (await ownSnapshots(image)).flat().length === 0);
       }));
 
-    test.concurrent(`${mode}: a replica with a damaged object is never switched to, until resync rebuilds it`, () =>
+    usuallyIn('journal', mode)(`${mode}: a replica with a damaged object is never switched to, until resync rebuilds it`, () =>
       withRbdRig(mode, ['--rbd_qos=iops_limit=4000'], async (rig, image) => {
         const damage = async () => {
           const { block_name_prefix: prefix } = await rbdJson(lab.b, 'info', image);

@@ -1,5 +1,5 @@
 // Sequences in which plain rbd commands lose data with exit code 0, attempted through football.
-import { changesIn, football, lab } from '../../support/ceph';
+import { changesIn, football, lab, usuallyIn } from '../../support/ceph';
 import { createImage, replayer, roles, withRbdRig, writeOnce } from '../../support/ceph-rbd';
 import { expectEnd } from '../../support/conformance';
 import { until } from '../../support/until';
@@ -70,7 +70,7 @@ export function lossCases() {
       expect(await lab.a.client('read', image, 0, 9)).toBe('only here');
     });
 
-    test.concurrent(`${mode}: a cleanup ends well when the old site does not replay`, async () => {
+    usuallyIn('snapshot', mode)(`${mode}: a cleanup ends well when the old site does not replay`, async () => {
       const { image, run } = await replicated();
       const before = await lab.a.client('checksum', image);
       await replayer(lab.a, 'stop', image);
@@ -79,7 +79,7 @@ export function lossCases() {
       expect(await lab.b.client('checksum', image)).toBe(before);
     });
 
-    test.concurrent(`${mode}: a kill that leaves nobody primary is mended, in the switch and in its rollback`, () =>
+    usuallyIn('journal', mode)(`${mode}: a kill that leaves nobody primary is mended, in the switch and in its rollback`, () =>
       withRbdRig(mode, [], async (rig, image) => {
         const dieAfterDemoting = (site) => async (football) => {
           await mirror(site, 'demote', image);
@@ -94,7 +94,7 @@ export function lossCases() {
         await rig.expectServing('source');
       }));
 
-    test.concurrent(`${mode}: a demotion that never arrives is taken back`, () =>
+    usuallyIn('snapshot', mode)(`${mode}: a demotion that never arrives is taken back`, () =>
       withRbdRig(mode, [], async (rig, image) => {
         const stall = async () => void (await replayer(lab.b, 'stop', image));
         const { stderr } = await expectEnd(
