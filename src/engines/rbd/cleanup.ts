@@ -1,5 +1,5 @@
-import { waitForCeph } from '../ceph/pace';
 import { UserError } from '../../system/errors';
+import { waitForCeph } from '../ceph/pace';
 import { fields, list, text } from '../ceph/shape';
 import { together } from '../directory/together';
 import { areCopies, type Info, isMirrored, isWritable } from './answers';

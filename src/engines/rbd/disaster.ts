@@ -1,5 +1,5 @@
-import { waitForCeph } from '../ceph/pace';
 import { UserError } from '../../system/errors';
+import { waitForCeph } from '../ceph/pace';
 import { areCopies, type Info, isMirrored, isWritable } from './answers';
 import { BASE } from './compare';
 import type { RbdContext } from './context';
@@ -48,7 +48,8 @@ export async function resync(context: RbdContext, { from, to }: Pair): Promise<v
   await (isWritable(old) ? demote(context, to) : waitUntilClosed(context, to));
   context.memo.set(BASE, undefined);
   await to.change('mirror image resync');
-  await waitForCeph(context, 
+  await waitForCeph(
+    context,
     `the mirror daemon of ${to.site} to discard its copy of ${to.spec}`,
     async () => (await to.find())?.id !== old.id || `it last reported ${await to.report()}`,
   );

@@ -1,6 +1,6 @@
-import { waitForCeph } from '../ceph/pace';
 import { UserError } from '../../system/errors';
 import { unless } from '../ceph/cluster';
+import { waitForCeph } from '../ceph/pace';
 import { areCopies, type Info, isWritable, type Mode } from './answers';
 import type { RbdContext } from './context';
 import type { Image } from './image';
@@ -83,7 +83,8 @@ export async function undoSwitch(context: RbdContext, { from, to }: Pair): Promi
 
 /** Ceph promotes a site that was primary before without asking what the other one has written since. So we ask. */
 async function promote(context: RbdContext, { from, to }: Pair, mode: Mode, announce?: () => void): Promise<void> {
-  await waitForCeph(context, 
+  await waitForCeph(
+    context,
     `the demotion of ${from} to reach ${to.site}`,
     async () => (await holdsAllOf(to, from, mode)) || `${to.site} has not replayed it`,
   );

@@ -32,28 +32,32 @@ export function featureCases() {
         const own = { conf_rbd_qos_iops_limit: '9000' };
         expect(await onBoth((site) => limits(site, image))).toEqual([own, own]);
         await until(async () => (await ownSnapshots(image)).flat().length === 0);
-      }));
+      }),
+    );
 
-    usuallyIn('journal', mode)(`${mode}: a replica with a damaged object is never switched to, until resync rebuilds it`, () =>
-      withRbdRig(mode, ['--rbd_qos=iops_limit=4000'], async (rig, image) => {
-        const damage = async () => {
-          const { block_name_prefix: prefix } = await rbdJson(lab.b, 'info', image);
-          await lab.b.run('rados', ['-p', 'rbd', 'put', `${prefix}.0000000000000003`, '-', '--offset=5'], {
-            input: 'rot',
-          });
-        };
-        const { stderr } = await expectEnd(rig.football(['migrate'], { 'before stop_cmd source': damage }), 198);
-        expect(stderr).toContain(`${image} on b differs from the image on a`);
-        await rig.expectServing('source');
-        expect(await onBoth((site) => limits(site, image))).toEqual([{}, {}]);
-        await expectEnd(rig.football(['resync']), 0);
-        let sums;
-        const compare = async () => {
-          sums = await checksums(image);
-        };
-        await expectEnd(rig.football(['migrate'], { 'after switchOver target': compare }), 0);
-        expect(sums[1]).toBe(sums[0]);
-      }));
+    usuallyIn('journal', mode)(
+      `${mode}: a replica with a damaged object is never switched to, until resync rebuilds it`,
+      () =>
+        withRbdRig(mode, ['--rbd_qos=iops_limit=4000'], async (rig, image) => {
+          const damage = async () => {
+            const { block_name_prefix: prefix } = await rbdJson(lab.b, 'info', image);
+            await lab.b.run('rados', ['-p', 'rbd', 'put', `${prefix}.0000000000000003`, '-', '--offset=5'], {
+              input: 'rot',
+            });
+          };
+          const { stderr } = await expectEnd(rig.football(['migrate'], { 'before stop_cmd source': damage }), 198);
+          expect(stderr).toContain(`${image} on b differs from the image on a`);
+          await rig.expectServing('source');
+          expect(await onBoth((site) => limits(site, image))).toEqual([{}, {}]);
+          await expectEnd(rig.football(['resync']), 0);
+          let sums;
+          const compare = async () => {
+            sums = await checksums(image);
+          };
+          await expectEnd(rig.football(['migrate'], { 'after switchOver target': compare }), 0);
+          expect(sums[1]).toBe(sums[0]);
+        }),
+    );
   }
 
   test.concurrent('the snapshot schedule moves with the primary', () =>

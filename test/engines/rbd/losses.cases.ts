@@ -79,20 +79,26 @@ export function lossCases() {
       expect(await lab.b.client('checksum', image)).toBe(before);
     });
 
-    usuallyIn('journal', mode)(`${mode}: a kill that leaves nobody primary is mended, in the switch and in its rollback`, () =>
-      withRbdRig(mode, [], async (rig, image) => {
-        const dieAfterDemoting = (site) => async (football) => {
-          await mirror(site, 'demote', image);
-          football.child.kill('SIGKILL');
-          await football;
-        };
-        await expectEnd(rig.football(['migrate'], { 'before switchOver target': dieAfterDemoting(lab.a) }), 'SIGKILL');
-        const rollback = { 'after switchOver target': 'fail', 'before undoSwitch target': dieAfterDemoting(lab.b) };
-        await expectEnd(rig.football(['migrate'], rollback), 'SIGKILL');
-        expect(await roles(image)).toEqual(['secondary', 'secondary']);
-        await expectEnd(rig.football(['migrate'], { 'before check target': 'fail' }), 1);
-        await rig.expectServing('source');
-      }));
+    usuallyIn('journal', mode)(
+      `${mode}: a kill that leaves nobody primary is mended, in the switch and in its rollback`,
+      () =>
+        withRbdRig(mode, [], async (rig, image) => {
+          const dieAfterDemoting = (site) => async (football) => {
+            await mirror(site, 'demote', image);
+            football.child.kill('SIGKILL');
+            await football;
+          };
+          await expectEnd(
+            rig.football(['migrate'], { 'before switchOver target': dieAfterDemoting(lab.a) }),
+            'SIGKILL',
+          );
+          const rollback = { 'after switchOver target': 'fail', 'before undoSwitch target': dieAfterDemoting(lab.b) };
+          await expectEnd(rig.football(['migrate'], rollback), 'SIGKILL');
+          expect(await roles(image)).toEqual(['secondary', 'secondary']);
+          await expectEnd(rig.football(['migrate'], { 'before check target': 'fail' }), 1);
+          await rig.expectServing('source');
+        }),
+    );
 
     usuallyIn('snapshot', mode)(`${mode}: a demotion that never arrives is taken back`, () =>
       withRbdRig(mode, [], async (rig, image) => {
@@ -106,6 +112,7 @@ export function lossCases() {
         await replayer(lab.b, 'start', image);
         await expectEnd(rig.football(['migrate']), 0);
         await rig.expectServing('target');
-      }));
+      }),
+    );
   }
 }
