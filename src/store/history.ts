@@ -29,7 +29,3 @@ export function addHistory(
 export function historyOf(db: Database, id: string): HistoryEntry[] {
   return db.all<HistoryEntry>(`${SELECT} WHERE session_id = ? ORDER BY serial`, id);
 }
-
-export function historyAfter(db: Database, serial: number): HistoryEntry[] {
-  return db.all<HistoryEntry>(`${SELECT} WHERE serial > ? ORDER BY serial`, serial);
-}

@@ -1,10 +1,11 @@
-import { accessSync, constants, mkdirSync, renameSync, writeFileSync } from 'node:fs';
+import { mkdirSync, renameSync, writeFileSync } from 'node:fs';
 import { placementOf } from '../slurm/placement';
 import { throughSlurm } from '../slurm/submission';
 import type { OpenAttempt } from '../store/attempts';
 import type { StoredContext } from '../store/contexts';
 import { findSession, readOrigin } from '../store/sessions';
 import type { Workspace } from '../store/workspace';
+import { findCommand } from '../system/find-command';
 import { builtFile } from '../system/install';
 import { quoteWords } from '../system/shell';
 import { afterScript, type JobSpec, jobScript } from '../terminal/job-script';
@@ -52,7 +53,7 @@ function jobSpec(workspace: Workspace, { id, key }: OpenAttempt, context: Stored
   // A caller from cron has no terminal type, but its job has a terminal.
   if (!env['TERM'] || env['TERM'] === 'dumb') env['TERM'] = 'xterm';
   const path = env['PATH'] ?? '/usr/local/bin:/usr/bin:/bin';
-  if (OWN_COMMANDS.some((name) => callsBareName(command, name) && !isOnPath(name, path))) {
+  if (OWN_COMMANDS.some((name) => callsBareName(command, name) && !findCommand(name, path))) {
     env['PATH'] = `${path}:${ownCommandsFolder(workspace)}`;
   }
   return { command, env, cwd: context.cwd, umask: context.umask };
@@ -60,17 +61,6 @@ function jobSpec(workspace: Workspace, { id, key }: OpenAttempt, context: Stored
 
 function callsBareName(command: string, name: string): boolean {
   return command.includes(name) && command.split(/[\s;&|()`]+/).includes(name);
-}
-
-function isOnPath(name: string, path: string): boolean {
-  return path.split(':').some((folder) => {
-    try {
-      accessSync(`${folder}/${name}`, constants.X_OK);
-      return true;
-    } catch {
-      return false;
-    }
-  });
 }
 
 let commandsWritten = false;

@@ -1,4 +1,4 @@
-import { readFileSync, renameSync, unlinkSync, writeFileSync } from 'node:fs';
+import { readFileSync, renameSync, statSync, unlinkSync, writeFileSync } from 'node:fs';
 import { errorCode, ifPresent } from '../system/errors';
 
 /**
@@ -23,7 +23,9 @@ export function spoolOf(stateDir: string): string {
 
 /** `undefined` while no keeper has claimed the attempt. */
 export function readReport(spool: string, key: string): KeeperReport | undefined {
-  const text = ifPresent(() => readFileSync(`${spool}/${key}.run`, 'utf8'));
+  const path = `${spool}/${key}.run`;
+  // Asking first is far cheaper than the error.
+  const text = statSync(path, { throwIfNoEntry: false }) && ifPresent(() => readFileSync(path, 'utf8'));
   if (text === undefined) return undefined;
   const report: KeeperReport = {};
   for (const line of text.split('\n')) {

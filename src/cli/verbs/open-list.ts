@@ -1,5 +1,4 @@
-import { existsSync, realpathSync } from 'node:fs';
-import { join } from 'node:path';
+import { realpathSync } from 'node:fs';
 import type { VariableTable } from '../../config/variable';
 import { lineError } from '../../joblist/cells';
 import { type Condition, parseConditions } from '../../joblist/conditions';
@@ -7,6 +6,7 @@ import { type JobList, readJobList } from '../../joblist/job-list';
 import type { joblistVariables } from '../../joblist/variables';
 import type { slurmVariables } from '../../slurm/variables';
 import { UsageError } from '../../system/errors';
+import { findCommand } from '../../system/find-command';
 import { builtFile } from '../../system/install';
 import { say } from '../output/print';
 import type { Call } from '../program/verb';
@@ -40,12 +40,7 @@ function footballVariables(): VariableTable {
 /** The shortest way for a job to start the football of this very installation. */
 function footballWords(): string[] {
   const ours = builtFile('cli/football.js');
-  if (!onPath('node')) return [process.execPath, ours];
-  const found = onPath('football');
+  if (!findCommand('node')) return [process.execPath, ours];
+  const found = findCommand('football');
   return [found && realpathSync(found) === ours ? 'football' : ours];
-}
-
-function onPath(name: string): string | undefined {
-  const folders = (process.env['PATH'] ?? '').split(':');
-  return folders.map((folder) => join(folder, name)).find((path) => existsSync(path));
 }

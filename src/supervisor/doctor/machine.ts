@@ -3,6 +3,7 @@ import { closeSync, existsSync, openSync, readFileSync, statfsSync } from 'node:
 import { userInfo } from 'node:os';
 import { dirname } from 'node:path';
 import { errorMessage, ifPresent } from '../../system/errors';
+import { findCommand } from '../../system/find-command';
 import { type Finding, finding } from './finding';
 
 /** A keeper, a shell and what it runs; football has a dozen threads, and each counts. */
@@ -79,8 +80,7 @@ function processes(sessions: number): Finding {
 }
 
 function tools(): Finding[] {
-  const has = (command: string): boolean =>
-    `${process.env['PATH']}:/usr/bin:/bin`.split(':').some((folder) => existsSync(`${folder}/${command}`));
+  const has = (command: string): boolean => findCommand(command, `${process.env['PATH']}:/usr/bin:/bin`) !== undefined;
   const missing = TOOLS.filter(([command]) => !has(command));
   const names = (missing.length > 0 ? missing : TOOLS).map(([command]) => command).join(', ');
   const install = `install ${[...new Set(missing.map(([, name]) => name))].join(' and ')}`;
