@@ -23,6 +23,7 @@ export async function preflight(mirror: Mirror, trustsCtime: boolean): Promise<v
   ]);
   refuseVanishedSource(source);
   if (target) refuseForeignData(target, ledger, mirror.origin, carrier);
+  if (!original.isRoot) refuseUnreadable(source, original);
   if (!copy.isRoot) refuseOtherOwners(source, to, copy);
   await checkSpace(mirror, source, copy);
   if (source.count === 1) context.warn(`${from.label} is empty. Is its disk mounted?`);
@@ -49,6 +50,14 @@ export async function checkPlaces({ context, from, to }: Mirror): Promise<[Probe
 
 function holds(outer: Probe, inner: Probe): boolean {
   return outer.kind !== 'missing' && inner.lineage.includes(outer.lineage[0] ?? '');
+}
+
+function refuseUnreadable(source: Survey, { uid }: Probe): void {
+  const paths = [...source.changes.keys()].filter((path) => {
+    const facts = factsOf(source.stamp(path));
+    return facts.type === 'f' && facts.uid === uid && (Number.parseInt(facts.mode, 8) & 0o400) === 0;
+  });
+  if (paths.length > 0) throw new UserError(`User ${uid} may not read ${showPaths(paths)} in ${source.label}.`);
 }
 
 function refuseOtherOwners(source: Survey, to: Tree, copy: Probe): void {
