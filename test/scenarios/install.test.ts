@@ -231,3 +231,13 @@ test('the product loads every dependency and no other package, and every develop
   const used = [...packagesIn(read('test', 'scripts')), ...tools, ...types];
   expect(Object.keys(manifest.devDependencies).filter((name) => !used.includes(name))).toEqual([]);
 });
+
+test('the documented commands allow every install script, and no other', () => {
+  const { packages } = JSON.parse(readFileSync(join(root, 'package-lock.json'), 'utf8'));
+  const scripted = Object.entries(packages)
+    .filter(([folder, { hasInstallScript, dev }]) => folder !== '' && hasInstallScript && !dev)
+    .map(([folder]) => folder.split('node_modules/').at(-1));
+  for (const heading of ['From a git URL', 'From a package file']) {
+    expect(documentedInstall(heading)).toContain(` --allow-scripts=${scripted.join()} `);
+  }
+});
