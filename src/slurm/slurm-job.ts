@@ -57,14 +57,14 @@ export class SlurmJob implements Follower {
     this.exchange = new Exchange(workspace.logdir, attempt.key);
   }
 
-  /** Slurm does not let it run, so its silence means nothing. */
-  get heldBack(): boolean {
-    return !this.report?.start || this.entry?.state === 'SUSPENDED';
+  /** Slurm does not let it run, or it has ended, so its silence means nothing. */
+  get idle(): boolean {
+    return !this.report?.start || this.report.status !== undefined || this.entry?.state === 'SUSPENDED';
   }
 
   get patience(): number {
     if (this.over) return Infinity;
-    return PATIENCE[this.closingSince !== undefined ? 'closing' : this.heldBack ? 'pending' : 'running'];
+    return PATIENCE[this.closingSince !== undefined ? 'closing' : this.idle ? 'pending' : 'running'];
   }
 
   /** Takes the next step, and tells whether nothing of the job runs or ever will. */

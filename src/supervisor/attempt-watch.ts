@@ -86,7 +86,7 @@ export class AttemptWatch {
   isOverdue(now: number): boolean {
     const limit = this.context.values.session_timeout * 1000;
     if (limit === 0 || this.session?.state !== 'running' || this.attempt.stop !== null) return false;
-    if (this.pool.stalled || this.slurm?.heldBack) this.activeAt = now;
+    if (this.pool.stalled || this.slurm?.idle) this.activeAt = now;
     return now - Math.max(this.activeAt ?? now, this.session.since, this.terminal.adoptedAt) > limit;
   }
 

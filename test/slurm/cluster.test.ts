@@ -3,6 +3,9 @@ import { SLURM_NEEDS, startSlurm } from '../support/slurm';
 import { OBLIGING, started, testEnds } from './ends';
 import { testJobs } from './jobs';
 
+// The longest tests run dozens of commands, beside four others.
+jest.setTimeout(400_000);
+
 describeWith(...SLURM_NEEDS, 'tmux')('on a real Slurm', () => {
   let slurm;
   let slow;
