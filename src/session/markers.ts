@@ -14,6 +14,10 @@ export type Marker =
 export type WaitTexts = Readonly<Record<GateMode, string>>;
 
 const MAX_SHOWN_TEXT = 500;
+/** The terminal echoes Ctrl-C as "^C", and an arrow as "^[[A", in front of whatever the job prints next. */
+const ECHOED_KEYS = /^(?:\s|\^\[[[O][\d;]*[A-Za-z~]|\^[@-_?])+/;
+/** After a typed letter or an unfinished line. To miss it would have a customer who is down taken for a mere failure. */
+const GLUED_CRITICAL = /[^\s'"`=_]SCREENER_CRITICAL=1(?!\S)/;
 
 export function shownText(text: string): string {
   return plainLine(text).trim().slice(0, MAX_SHOWN_TEXT);
@@ -21,14 +25,13 @@ export function shownText(text: string): string {
 
 /** What one line of a job's output says. Markers open their line, so that an echoed command says nothing. */
 export function parseMarkers(rawLine: string, waitTexts: WaitTexts): Marker[] {
-  // The terminal echoes Ctrl-C as "^C" in front of whatever the job prints next.
-  const line = stripEscapes(rawLine).replace(/^(?:\s|\^C)+/, '');
+  const line = stripEscapes(rawLine).replace(ECHOED_KEYS, '');
   if (/^SCREENER_(START|END) /.test(line)) return [];
 
   const marker = parseOwnLine(line);
   if (marker) return [marker];
 
-  const markers: Marker[] = [];
+  const markers: Marker[] = GLUED_CRITICAL.test(line) ? [{ kind: 'critical', inside: true }] : [];
   const phase = /\bPHASE +(\S+)/.exec(line)?.[1];
   if (phase) markers.push({ kind: 'display', field: 'phase', text: shownText(phase) });
   const cause = /FAILURE \(status=\d+\):(.*)/s.exec(line)?.[1]?.trim();
