@@ -23,7 +23,7 @@ export const startingVerbs: readonly ScreenerVerb[] = [
     usage: '<id>... | --all',
     summary: 'Run sessions in an error state again',
     details: 'They keep their command, title, directory and options, and get your environment.',
-    flags: { all: { help: 'Every failed or timeouted session' } },
+    flags: { all: { help: 'Every failed or timeouted session, but for killed or cancelled rows of campaigns' } },
     arity: [0, ANY],
     load: () => import('../verbs/restart'),
   },

@@ -1,7 +1,7 @@
 import { footballVariables } from '../../migration/variables';
 import { Standings, standingText } from '../../store/campaigns/standing';
-import { sessionsIn } from '../../store/sessions';
 import { restartable, restartSessions } from '../../supervisor/operations/restart';
+import { chooseRestarts } from '../../supervisor/operations/restart-all';
 import { untilStarted } from '../../supervisor/operations/start';
 import { UsageError } from '../../system/errors';
 import { callerOf, logCommand } from '../caller';
@@ -14,9 +14,9 @@ export async function run({ args, flags, config }: ScreenerCall): Promise<number
     throw new UsageError('Name the sessions to restart, or say --all. Usage: screener restart <id>... | --all');
   }
   const workspace = await currentWorkspace(config);
-  // The other error states need a person to look first.
-  const pick = (): readonly string[] =>
-    args.length > 0 ? args : sessionsIn(workspace.db, ['failed', 'timeouted']).map(({ id }) => id);
+  const pick = (): readonly string[] => (args.length > 0 ? args : chooseRestarts(workspace.db).ids);
+  const spared = args.length > 0 ? [] : chooseRestarts(workspace.db).spared;
+  for (const { id, reason } of spared) say(`Leaving ${id} alone: ${reason}.`);
   if (config.values.dry_run) {
     for (const name of pick()) say(`Would restart ${restartable(workspace.db, name).id}.`);
     return 0;
@@ -33,7 +33,7 @@ export async function run({ args, flags, config }: ScreenerCall): Promise<number
   });
   await untilStarted(workspace, started);
   for (const id of started) say(`Restarted ${id}.`);
-  if (ids.length === 0) say('No session is failed or timeouted.');
+  if (ids.length + spared.length === 0) say('No session is failed or timeouted.');
   for (const id of config.values.auto_attach ? started : [])
     await (await import('../attaching')).attachIfPossible(workspace, id);
   return 0;

@@ -1,6 +1,8 @@
 import { eraseSpentEnvironments } from '../../../src/store/contexts';
 import { cancelCampaign, resumeCampaign, setCampaignRules } from '../../../src/supervisor/operations/campaign-control';
+import { killSessions } from '../../../src/supervisor/operations/kill';
 import { setLock } from '../../../src/supervisor/operations/lock';
+import { chooseRestarts } from '../../../src/supervisor/operations/restart-all';
 import { startJobs } from '../../../src/supervisor/operations/start';
 import { campaignRig, optionsOf } from './rig';
 
@@ -88,6 +90,20 @@ test('tells the rate and the time left from the rows so far', () => {
   for (const id of first) rig.end(id);
   rig.tick(0);
   expect(rig.overview()).toMatchObject({ total: 8, counts: { done: 2, running: 2 }, perHour: 12, secondsLeft: 1500 });
+});
+
+test('restart --all spares the rows that were killed, and those of a cancelled campaign', () => {
+  const rig = campaignRig();
+  rig.queue(['a', 'b', 'c'], { parallel: 1 });
+  rig.tick();
+  killSessions(rig.workspace, 'operator', ['b']);
+  rig.end('a', 1);
+  expect(chooseRestarts(rig.workspace.db)).toEqual({
+    ids: ['a'],
+    spared: [{ id: 'b', reason: 'it was killed in the campaign wave' }],
+  });
+  cancelCampaign(rig.workspace, 'operator', 'wave');
+  expect(chooseRestarts(rig.workspace.db).ids).toEqual([]);
 });
 
 test('cancel takes queued rows away, lets the others end without a retry, and the list can be queued again', () => {
