@@ -12,6 +12,12 @@ export function hasFlagfile(logdir: string, id: string, mode: GateMode): boolean
   return lstatSync(flagfilePath(logdir, id, mode), { throwIfNoEntry: false }) !== undefined;
 }
 
+/** Tells one gate's flagfile from the next one's, which may well get the same inode. */
+export function flagfileIdentity(logdir: string, id: string, mode: GateMode): string | undefined {
+  const stat = lstatSync(flagfilePath(logdir, id, mode), { throwIfNoEntry: false });
+  return stat && `${stat.ino} ${stat.birthtimeMs}`;
+}
+
 /** The flagfile that holds a job now. Of several, the one that needs a person counts. */
 export function readFlagfile(logdir: string, id: string): { mode: GateMode; message: string } | null {
   const mode = GATE_MODES.find((each) => hasFlagfile(logdir, id, each));

@@ -41,7 +41,7 @@ test.concurrent('continue, wakeup and up take all, the named, or those that have
   lab.write('go', '');
   await lab.reaches('late', 'waiting');
 
-  await lab.ok('continue', '1');
+  await lab.ok('continue-waiting', '1');
   expect(await ids(lab, 'waiting')).toEqual(['w2', 'w3', 'late']);
   await lab.ok('up', '1');
   await lab.ok('continue-delayed', 'd3');
@@ -96,4 +96,12 @@ test.concurrent('lock and unlock make and remove the files that jobs honour', as
   await lab.ok('unlock', 'pool/image');
   expect((await lab.run('lock', '../x')).status).toBe(2);
   expect(locks()).toEqual([]);
+});
+
+test.concurrent('a job that calls wait does not wait for itself, and its own waiting_txt shows it as waiting', async () => {
+  const lab = screenerLab();
+  const job = `screener wait; echo "all: $?"; screener wait boss; echo "own: $?"; echo 'is it time?'; ${untilFile('go')}`;
+  await lab.ok('--waiting_txt=it time?', 'start', 'boss', job);
+  await lab.reaches('boss', 'waiting');
+  expect(lab.log('running', 'boss')).toMatch(/^all: 0\n.*cannot wait for its own end\.\nown: 2$/m);
 });

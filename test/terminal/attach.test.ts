@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { describeWith } from '../support/commands';
 import { gate, screenerLab, signal } from '../support/screener';
 import { openTerminal } from '../support/tmux';
@@ -102,6 +102,16 @@ describeWith('tmux', 'less')('attach', () => {
     }
   });
 
+  test('a Ctrl-S that is left behind at a detach does not block the job', async () => {
+    await lab.ok('start', 'frozen', 'read -r; touch typed; echo thawed');
+    const terminal = await open();
+    await attach(terminal, 'frozen');
+    for (const key of ['C-s', 'Enter']) terminal.press(key);
+    await until(() => existsSync(lab.path('typed')));
+    for (const key of ['C-a', 'd']) terminal.press(key);
+    await lab.reaches('frozen', 'done');
+  });
+
   test("a client that is terminated restores the terminal, and one that stays sits out its holder's death", async () => {
     await lab.ok(
       'start',
@@ -152,6 +162,20 @@ describeWith('tmux', 'less')('attach', () => {
       terminal.press('Enter');
       await lab.ok('wait', id);
     }
+  });
+
+  test('auto does not open a later gate than the one that it announced', async () => {
+    await lab.ok('start', 'twice', 'touch "$logdir/running/twice.waiting"; sleep 600');
+    await lab.reaches('twice', 'waiting');
+    const terminal = await open();
+    terminal.enter('screener --auto_attach_grace=5 auto twice');
+    await terminal.sees('Next: twice');
+    const flagfile = `${lab.logdir}/running/twice.waiting`;
+    rmSync(flagfile);
+    writeFileSync(flagfile, 'the next gate');
+    await terminal.sees('it has moved on');
+    expect(existsSync(flagfile)).toBe(true);
+    await lab.ok('kill', 'twice');
   });
 
   test('drop_shell records the failure at once and keeps a shell open; sleep keeps the screen', async () => {

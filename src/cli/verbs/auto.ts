@@ -1,4 +1,4 @@
-import { hasFlagfile } from '../../session/flagfiles';
+import { flagfileIdentity } from '../../session/flagfiles';
 import type { Workspace } from '../../store/workspace';
 import { requireSession } from '../../supervisor/operations/find';
 import { type HeldSession, release } from '../../supervisor/operations/release';
@@ -23,7 +23,8 @@ export async function releaseAndAttach(
     );
   }
   for (const { id, mode } of held) {
-    if (!hasFlagfile(workspace.logdir, id, mode)) continue;
+    const flagfile = flagfileIdentity(workspace.logdir, id, mode);
+    if (flagfile === undefined) continue;
     if (!force_attach && (await openTerminals(workspace)).some((each) => each.id === id && each.viewers > 0)) {
       say(`Passing over ${id}: someone is attached.`);
       continue;
@@ -34,6 +35,11 @@ export async function releaseAndAttach(
     if (!(await announced)) {
       say(`Stopped. ${id} stays ${mode}.`);
       return false;
+    }
+    // Someone else may have released it, and its next gate is not the one that was announced.
+    if (flagfileIdentity(workspace.logdir, id, mode) !== flagfile) {
+      say(`Passing over ${id}: it has moved on meanwhile.`);
+      continue;
     }
     if (release(workspace, [{ id, mode }], `by ${userName(config)}`).length > 0) await attachIfPossible(workspace, id);
   }

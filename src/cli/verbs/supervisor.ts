@@ -33,7 +33,10 @@ function status({ flags, config }: ScreenerCall): number {
 
 async function stop({ config }: ScreenerCall): Promise<number> {
   logCommand(config);
-  if (config.values.dry_run) return 0;
+  if (config.values.dry_run) {
+    say('Would stop the supervisor, and no job.');
+    return 0;
+  }
   const stopped = await stopSupervisor(inspectWorkspace(config.values));
   say(stopped ? `Stopped the supervisor (pid ${stopped.pid}). Jobs go on.` : 'No supervisor runs.');
   return 0;

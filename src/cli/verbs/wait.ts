@@ -1,9 +1,11 @@
 import { asNumber } from '../../config/variable';
 import { isEndState, isErrorState, LIVE_STATES } from '../../session/states';
+import { openAttemptOf } from '../../store/attempts';
 import { Standings, withReason } from '../../store/campaigns/standing';
 import { areStranded } from '../../store/campaigns/stranded';
 import { countByState, findSession, sessionsIn } from '../../store/sessions';
 import { requireSession } from '../../supervisor/operations/find';
+import { UsageError } from '../../system/errors';
 import { plural } from '../../system/text';
 import { flagValue } from '../flag-value';
 import { currentWorkspace } from '../looking';
@@ -18,8 +20,11 @@ export async function run({ args, flags, config }: ScreenerCall): Promise<number
   const seconds = flagValue(flags, 'timeout', asNumber) ?? Infinity;
   const workspace = await currentWorkspace(config);
   const { db } = workspace;
-  const sessions =
-    args.length > 0 ? args.map((name) => requireSession(db, name)) : sessionsIn(db, ['queued', ...LIVE_STATES]);
+  const { screen_id: ownId = '', SCREENER_ATTEMPT: ownKey } = process.env;
+  const own = ownKey && openAttemptOf(db, ownId)?.key === ownKey ? ownId : undefined;
+  const named = args.map((name) => requireSession(db, name));
+  if (named.some(({ id }) => id === own)) throw new UsageError(`"${own}" cannot wait for its own end.`);
+  const sessions = args.length > 0 ? named : sessionsIn(db, ['queued', ...LIVE_STATES]).filter(({ id }) => id !== own);
   const states = await untilEndedWithBar(
     workspace,
     sessions.map(({ id }) => id),

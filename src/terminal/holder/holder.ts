@@ -192,10 +192,7 @@ export class Holder {
       viewer.size = usableSize(message);
       terminal.fitViewers();
     };
-    channel.socket.on('close', () => {
-      terminal.viewers.delete(viewer);
-      terminal.fitViewers();
-    });
+    channel.socket.on('close', () => terminal.removeViewer(viewer));
   }
 
   private async peek(channel: ClientChannel, key: string): Promise<void> {

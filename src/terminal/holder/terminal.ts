@@ -5,6 +5,7 @@ import { Input } from './input';
 import { type Link, type OnOutput, readBuffer } from './links';
 import { LogWriter } from './log-writer';
 import { Screen } from './screen';
+import { CTRL_Q, ifFlowControlled, stoppedAfter } from './stopped-output';
 import type { Viewer } from './viewer';
 
 export const START_SIZE: Size = { columns: 80, rows: 24 };
@@ -27,6 +28,7 @@ export class HeldTerminal {
   hungUp = false;
   private logging: Logging;
   private input: Input | undefined;
+  private stopped = false;
 
   constructor(
     readonly key: string,
@@ -65,6 +67,16 @@ export class HeldTerminal {
     if (this.hungUp) return;
     this.input ??= new Input(this.link.inputFd);
     this.input.send(bytes);
+    this.stopped = stoppedAfter(this.stopped, bytes);
+  }
+
+  /** A Ctrl-S that the last viewer leaves behind would block the job, unseen, at its next line. */
+  removeViewer(viewer: Viewer): void {
+    this.viewers.delete(viewer);
+    this.fitViewers();
+    if (this.viewers.size > 0 || !this.stopped || this.hungUp) return;
+    this.stopped = false;
+    ifFlowControlled(this.link.terminal, () => this.type(CTRL_Q));
   }
 
   /** Everyone attached sees all of it, so the smallest of them sets the size. */
