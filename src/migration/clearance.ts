@@ -19,8 +19,11 @@ export async function awaitClearance(job: Job, lag: Lag): Promise<void> {
   }
   if (!gated) return clearWithoutGate(job, lag);
   for (let reason = ''; ; ) {
-    await whileReplicating(job, (meanwhile) => waitAtGate(job, { mode: 'waiting', what: what + reason, meanwhile }));
-    const obstacle = (await lagObstacle(job)) ?? lockReason(job);
+    const releasedAt = await whileReplicating(job, async (meanwhile) => {
+      await waitAtGate(job, { mode: 'waiting', what: what + reason, meanwhile });
+      return performance.now();
+    });
+    const obstacle = (await lagObstacle(job)) ?? tooLate(job, releasedAt) ?? lockReason(job);
     if (obstacle === undefined) return;
     job.output.say(`Back to the gate: ${obstacle}.`);
     reason = ` (again, as ${obstacle})`;
@@ -53,6 +56,14 @@ async function lagObstacle(job: Job): Promise<string | undefined> {
   const way = wayOf(job);
   const lag = await catchUpBriefly(job, way);
   return lag.caughtUp ? tooSlow(job, lag) : `${way.to.name} is behind again: ${lag.detail}`;
+}
+
+/** One round may take hours and end caught up, long after the window that the release was meant for. */
+function tooLate({ values, quickestRound }: Job, releasedAt: number): string | undefined {
+  const seconds = (performance.now() - releasedAt) / 1000;
+  // Two rounds are free, the running one and the fresh look, or a tree that is slow to list would never pass.
+  if (seconds <= Math.max(values.release_timeout, 1) + 2 * quickestRound) return undefined;
+  return `catching up took ${formatSeconds(seconds)} from the release, over release_timeout=${values.release_timeout}`;
 }
 
 function tooSlow({ values, output }: Job, { downtimeSeconds }: Lag): string | undefined {

@@ -73,7 +73,9 @@ async function startAgain(job: Job, way: Way): Promise<void> {
   if (job.journal.entry.stage === 'carrying-back') {
     await changingStep(job, 'undoing the way back', () => job.engine.undoSwitch(reverse(way)));
   }
-  if (!job.journal.entry.diverged) await proveSwitched(job, way);
+  // Without roles, nothing has kept a reboot from starting the old side again.
+  if (!job.journal.entry.diverged && (await proveSwitched(job, way)).from === 'copy')
+    await repeatStopHook(job, way.from);
   await repeatStopHook(job, way.to);
   await fromStart(job, way);
 }

@@ -23,6 +23,8 @@ export interface Job extends Frame {
   engine: Engine;
   /** When the engine last made progress, on the clock of `performance.now()`. */
   pulse: { at: number };
+  /** The seconds of the quickest round of replication: what a look at the lag costs when there is none. */
+  quickestRound: number;
   /** The site on which this process has started the workload. */
   startedOn: Site | undefined;
 }
@@ -68,7 +70,19 @@ export async function createJob(
   });
   const engine = await (await route.definition.load()).createEngine(context);
   checkSteps(engine, route.definition);
-  return { ...frame, values, readOnly, route, journal, leftovers, context, engine, pulse, startedOn: undefined };
+  return {
+    ...frame,
+    values,
+    readOnly,
+    route,
+    journal,
+    leftovers,
+    context,
+    engine,
+    pulse,
+    quickestRound: Infinity,
+    startedOn: undefined,
+  };
 }
 
 /** From here on the journal and the resource's own log are written. */

@@ -7,11 +7,12 @@ import { orient } from './direction';
 import { failOverByForce, needsForce } from './disaster';
 import { waitAtGate } from './gate';
 import type { Goal } from './goal';
-import { type Job, openJournal, reverse, wayOf } from './job';
+import { type Job, openJournal, wayOf } from './job';
 import { preflight } from './preflight';
 import { catchUp, startReplication } from './replicate';
 import { proveSwitched } from './roles';
 import { resumeRollback } from './rollback';
+import { settle } from './settle';
 import { serviceAt } from './stage';
 import { changingStep, DRY_RUN_END, isDown, RunawayError } from './step';
 
@@ -27,11 +28,7 @@ export async function play(job: Job, goal: Goal, cleanup: boolean): Promise<void
   } else if (goal.forcible && job.values.force && (await needsForce(job))) await failOverByForce(job);
   else await advance(job, goal);
 
-  if (journal.entry.stage === 'settling') {
-    openJournal(job);
-    await job.interrupts.shield(() => changingStep(job, 'settling', () => job.engine.settle?.(reverse(way))));
-    journal.update({ stage: 'switched' });
-  }
+  if (journal.entry.stage === 'settling') await settle(job, way);
   const arrived = serviceAt(journal.entry.stage) === 'to';
   if (arrived && (cleanup || goal.until === 'cleaned')) {
     if (goal.until !== 'cleaned') await delayCleanup(job);
@@ -41,8 +38,8 @@ export async function play(job: Job, goal: Goal, cleanup: boolean): Promise<void
   if (job.values.dry_run) return output.say(DRY_RUN_END);
   if (!arrived) return output.say(`${resource} serves on ${way.from.name}, and is replicated to ${way.to.name}.`);
   const moved = arrivedEarlier ? 'already' : `now (${formatBytes(journal.entry.bytes)} moved)`;
-  const kept = journal.entry.stage === 'switched' ? ` The old copy on ${way.from.name} is kept.` : '';
-  output.say(`${resource} is on ${way.to.name} ${moved}.${kept}`);
+  const fate = { switched: 'kept', cleaning: 'partly removed', cleaned: 'removed' }[journal.entry.stage as string];
+  output.say(`${resource} is on ${way.to.name} ${moved}. The old copy on ${way.from.name} is ${fate}.`);
 }
 
 async function advance(job: Job, goal: Goal): Promise<void> {

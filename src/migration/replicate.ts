@@ -70,6 +70,7 @@ export async function replicateOnce(job: Job, way: Way): Promise<{ lag: Lag; mov
     began = job.pulse.at;
     return job.engine.catchUp(way);
   });
+  job.quickestRound = Math.min(job.quickestRound, (performance.now() - began) / 1000);
   if (typeof lag?.caughtUp !== 'boolean') throw new UserError(`The engine's catchUp gave ${JSON.stringify(lag)}.`);
   const { entry } = job.journal;
   if (entry.bytes !== bytes || (lag.caughtUp && !entry.caughtUp)) {

@@ -46,7 +46,7 @@ export function resolveRequest(
       return { route: { ...route, source: route.target, target: route.source }, journal };
     }
   }
-  const [left, serving] = entry.returning ? [entry.target, entry.source] : [entry.source, entry.target];
+  const serving = entry.returning ? entry.source : entry.target;
   const forget = `"football ${quoteWords(['forget', resource])}"`;
   if (!['switched', 'cleaned'].includes(entry.stage) || eitherWay) {
     const state = `${entry.engine} from ${entry.source} to ${entry.target}, ${STAGES[entry.stage].text}`;
@@ -55,9 +55,10 @@ export function resolveRequest(
       `The journal of ${resource} has another migration (${state}). ${advice}, or drop it with ${forget}.`,
     );
   }
-  if (asked.source === left) {
+  // Any other place may hold a copy from an earlier move, or be the old one under another name.
+  if (asked.source !== serving) {
     throw new UserError(
-      `${resource} has moved to ${serving}, so ${left} is no source. If it is one, run ${forget} first.`,
+      `${resource} has moved to ${serving}, so ${asked.source} is no source. If it is one, run ${forget} first.`,
     );
   }
   return { route, journal: new Journal(folder, fresh, entry) };

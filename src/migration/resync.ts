@@ -1,11 +1,12 @@
 import type { Way } from '../engines/engine';
 import { UserError } from '../system/errors';
+import { asSentence, EXIT } from './exits';
 import { copyOn, type Job, openJournal, reverse, wayOf } from './job';
 import { catchUp } from './replicate';
 import { askStatus, isWritable } from './roles';
 import { serviceAt } from './stage';
 import { changingStep, DRY_RUN_END } from './step';
-import { repeatStopHook, stopByEngine } from './workload';
+import { checkHealth, repeatStopHook, startWorkload, stopByEngine } from './workload';
 
 /** Discards the copy that does not serve, and rebuilds it from the one that does. */
 export async function resync(job: Job, discard: string | undefined): Promise<void> {
@@ -29,12 +30,38 @@ export async function resync(job: Job, discard: string | undefined): Promise<voi
   job.journal.update({ caughtUp: false });
   job.output.say(`Discarding ${copyOn(job, way.to)}, and rebuilding it from ${way.from.name}.`);
   // A side that was lost never had its workload stopped.
-  if (diverged || to === 'primary') await repeatStopHook(job, way.to);
+  if (diverged || to === 'primary') await stopLostSide(job, way);
   await stopByEngine(job, way.to);
   await changingStep(job, 'resync', () => job.engine.resync?.(way));
   await catchUp(job, way);
   job.journal.update({ diverged: false });
   job.output.say(job.values.dry_run ? DRY_RUN_END : `${copyOn(job, way.to)} is rebuilt.`);
+}
+
+/** A stop_cmd that ignores $site, as `systemctl stop shop` does, hits the side that serves. */
+async function stopLostSide(job: Job, { from, to }: Way): Promise<void> {
+  const { stop_cmd, health_cmd } = job.journal.entry.hooks;
+  if (stop_cmd === '') return;
+  if (health_cmd === '') {
+    job.output.warn(`health_cmd is not set: make sure that stop_cmd for ${to.name} leaves ${from.name} running.`);
+  }
+  const isWell = (): Promise<boolean> =>
+    checkHealth(job, from).then(
+      () => true,
+      () => false,
+    );
+  const wasWell = await isWell();
+  job.interrupts.checkpoint();
+  await job.interrupts.shield(async () => {
+    await repeatStopHook(job, to);
+    if (!wasWell || (await isWell())) return;
+    job.output.warn(`stop_cmd for ${to.name} has stopped the workload on ${from.name}. Starting it again.`);
+    try {
+      await startWorkload(job, from);
+    } catch (error) {
+      throw new UserError(`${asSentence(error)} The workload on ${from.name} is down or unwell.`, EXIT.critical);
+    }
+  });
 }
 
 async function resyncWay(job: Job, discard: string | undefined): Promise<Way> {

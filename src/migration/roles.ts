@@ -18,11 +18,13 @@ export function isGone(role: Role): boolean {
 }
 
 /** Throws unless the engine reports `way.to` as the one side to write to. */
-export async function proveSwitched(job: Job, way: Way): Promise<void> {
-  const { from, to, detail } = await askStatus(job, way);
+export async function proveSwitched(job: Job, way: Way): Promise<Status> {
+  const status = await askStatus(job, way);
+  const { from, to, detail } = status;
   const said = detail && ` (${detail})`;
   if (!isWritable(to)) throw new UserError(`${copyOn(job, way.to)} should be the primary, but is ${to}${said}.`);
   if (from === 'primary' && !job.journal.entry.diverged) {
     throw new UserError(`${copyOn(job, way.to)} should be the only primary, but ${way.from.name} is one too${said}.`);
   }
+  return status;
 }

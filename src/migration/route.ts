@@ -45,9 +45,7 @@ export function findSite(
 ): Site {
   const site = sites.get(name);
   if (!site) {
-    // The journal must know the same directory again, however it is spelled and wherever football is started.
-    const isPath = DIRECTORY_ENGINES.includes(definition.name) && !isRemote(name);
-    return { name: isPath ? resolve(name.replace(/^~(?=\/|$)/, homedir())) : name, settings: {} };
+    return { name: DIRECTORY_ENGINES.includes(definition.name) ? directoryName(name) : name, settings: {} };
   }
   // One site may serve several engines, and a hook's own settings start with hook_.
   const known = [definition, ...builtInEngines].flatMap(({ siteSettings }) => Object.keys(siteSettings));
@@ -57,6 +55,11 @@ export function findSite(
   throw new UsageError(
     `Site ${name} has the unknown setting "${unknown}".${didYouMean(unknown, ['engine', ...known])}`,
   );
+}
+
+/** The journal must know the same directory again, however it is spelled and wherever football is started. */
+function directoryName(name: string): string {
+  return isRemote(name) ? name.replace(/(?<=[^:/])\/+$/, '') : resolve(name.replace(/^~(?=\/|$)/, homedir()));
 }
 
 function findEngine(config: FootballConfig, name: string): Pick<Route, 'definition' | 'engine'> {

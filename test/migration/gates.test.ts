@@ -1,4 +1,5 @@
 import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { setTimeout as pause } from 'node:timers/promises';
 import { expectEnd } from '../support/conformance';
 import { printed, scenario } from '../support/file-scenario';
 import { until } from '../support/until';
@@ -86,6 +87,24 @@ scenario('a release is good for one try: too much lag sends the job back', async
   await printed(football, 'is behind again: scripted');
   await release(rig, football, 3);
   await expectEnd(football, 0);
+});
+
+scenario('a release has lapsed when one slow round outlasts release_timeout', async (rig) => {
+  let began = 0;
+  const football = rig.football([...GATED, '--release_timeout=1'], {
+    'after prepare target': () => {
+      began = performance.now();
+    },
+  });
+  await printed(football, AT_GATE);
+  // Longer than every round so far, twice over.
+  const slowMs = 1100 + 2 * (performance.now() - began);
+  football.script['before catchUp target'] = () => pause(slowMs).then(lag(true, 0));
+  await release(rig, football);
+  await printed(football, 'from the release, over release_timeout=1');
+  await rig.expectServing('source');
+  football.child.kill('SIGTERM');
+  await expectEnd(football, 190);
 });
 
 scenario('without a gate, max_downtime delays the cut-over for a bounded time', async (rig) => {

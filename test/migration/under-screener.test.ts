@@ -56,7 +56,7 @@ test.concurrent('--screener hands over; a kill in the downtime rolls back, and a
 });
 
 test.concurrent('run --check finds what is wrong with each row and between rows, and starts nothing', async () => {
-  const lab = labWith('a', 'b', 'c', 'd', 'e');
+  const lab = labWith('a', 'b', 'c', 'd', 'e', 'h', 'i');
   lab.write('new/taken/foreign', 'data');
   const rows = [
     'resource;command',
@@ -67,6 +67,8 @@ test.concurrent('run --check finds what is wrong with each row and between rows,
     'e;football migrate e new/e --source=old/e --colour=red',
     'f;touch ran && football migrate f new/f --source=old/a',
     'g;touch ran',
+    'h;football migrate h new/h --source=old/h',
+    'i;football migrate i old/h/i --source=old/i',
   ];
   lab.write('plan.csv', rows.join('\n'));
   const checked = await lab.run('run', 'plan.csv', '--check', '--json');
@@ -79,6 +81,8 @@ test.concurrent('run --check finds what is wrong with each row and between rows,
     { id: 'e', result: 'failed', error: expect.stringContaining('no variable "colour"') },
     { id: 'f', result: 'failed', error: expect.stringContaining('single football command') },
     { id: 'g', result: 'unchecked' },
+    { id: 'h', result: 'failed', error: expect.stringContaining('collides with i (line 10)') },
+    { id: 'i', result: 'failed', error: expect.stringContaining('collides with h (line 9)') },
   ]);
   const { stdout } = await lab.ok('run', 'plan.csv', '--check', '--resource==a');
   expect(stdout).toBe(

@@ -63,6 +63,7 @@ scenario('another route waits for the first to end, and never starts from the ol
   await expectEnd(rig.football(['migrate']), 0);
   expect(await refusal(onward(source))).toContain(`has moved to ${target}`);
   expect((await expectEnd(onward(target), 0)).stdout).toContain(`kept on ${source} is left to you`);
+  expect(await refusal(rig.football(['migrate']))).toContain(`has moved to ${third}, so ${source} is no source`);
   expect(readFileSync(join(third, 'disk.img'))).toEqual(readFileSync(join(target, 'disk.img')));
 });
 

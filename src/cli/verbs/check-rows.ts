@@ -39,7 +39,10 @@ export async function checkRows(
   };
   await Promise.all(Array.from({ length: Math.max(1, parallel) }, work));
   if (process.stderr.isTTY) process.stderr.write('\r\x1b[K');
-  markCollisions(findings);
+  markCollisions(findings, claimsOf);
+  // A directory that one row leaves must not be moved or filled by another. Several may replicate it.
+  const moving = findings.filter(({ result }, index) => result === 'ready' && movesAway(rows[index]));
+  markCollisions(moving, (finding) => [...claimsOf(finding), ...sourceDirectory(finding)]);
   process.stdout.write(json ? `${JSON.stringify(findings, null, 2)}\n` : table(findings));
   return findings.some(({ result }) => result === 'failed') ? 1 : 0;
 }
@@ -74,12 +77,26 @@ async function checkRow(row: RowToCheck): Promise<Partial<Finding> & Pick<Findin
   }
 }
 
-/** Two rows collide when one's place is, or is inside, the other's, or when they would share a journal. */
-function markCollisions(findings: readonly Finding[]): void {
-  const claims = (finding: Finding): string[] => [
-    ...finding.places.map((place) => place.replace(/(?<=.)\/+$/, '')),
-    ...(finding.resource === null ? [] : [`the resource ${encodeURIComponent(finding.resource)}`]),
+function movesAway(row: RowToCheck | undefined): boolean {
+  const command = row && readFootballCommand(row.command, { ...process.env, ...row.env });
+  return command !== undefined && 'verb' in command && /^(migrate|failover)/.test(command.verb);
+}
+
+/** The places that a row fills, and its journal. */
+function claimsOf({ places, resource }: Finding): string[] {
+  return [
+    ...places.map((place) => place.replace(/(?<=.)\/+$/, '')),
+    ...(resource === null ? [] : [`the resource ${encodeURIComponent(resource)}`]),
   ];
+}
+
+/** As a place, so without who logs in. A site's name has no slash, and the site holds many resources. */
+function sourceDirectory({ engine, source }: Finding): string[] {
+  return (engine === 'local' || engine === 'rsync') && source?.includes('/') ? [source.replace(/^[^/:]*@/, '')] : [];
+}
+
+/** Two rows collide when one's claim is, or is inside, the other's. */
+function markCollisions(findings: readonly Finding[], claims: (finding: Finding) => string[]): void {
   const owners = new Map<string, Finding>();
   for (const finding of findings)
     for (const claim of claims(finding)) if (!owners.has(claim)) owners.set(claim, finding);
