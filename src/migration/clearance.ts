@@ -62,7 +62,7 @@ async function lagObstacle(job: Job): Promise<string | undefined> {
 function tooLate({ values, quickestRound }: Job, releasedAt: number): string | undefined {
   const seconds = (performance.now() - releasedAt) / 1000;
   // Two rounds are free, the running one and the fresh look, or a tree that is slow to list would never pass.
-  if (seconds <= Math.max(values.release_timeout, 1) + 2 * quickestRound) return undefined;
+  if (values.release_timeout === 0 || seconds <= values.release_timeout + 2 * quickestRound) return undefined;
   return `catching up took ${formatSeconds(seconds)} from the release, over release_timeout=${values.release_timeout}`;
 }
 
