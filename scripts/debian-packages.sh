@@ -13,6 +13,12 @@ done < <(cat "${@:-/dev/null}" test/packages/*.txt | grep -v -e '^#' -e '^$' | s
 install=(apt-get install -y -qq --no-install-recommends "${missing[@]}")
 if ((EUID == 0)) && command -v apt-get >/dev/null; then
   echo "Installing missing Debian packages: ${missing[*]}" >&2
+  # The tests start their own daemons on loopback. The packages must not start the system's.
+  if [[ ! -e /usr/sbin/policy-rc.d ]]; then
+    trap 'rm -f /usr/sbin/policy-rc.d' EXIT
+    install -m 755 <(printf '#!/bin/sh\nexit 101\n') /usr/sbin/policy-rc.d
+    echo 'Their services are not started now; disable them before a reboot if you do not want them.' >&2
+  fi
   apt-get update -qq >&2
   DEBIAN_FRONTEND=noninteractive "${install[@]}" >/dev/null
 else

@@ -1,5 +1,5 @@
-// An entry point imports this first. Our other modules then come from one file, already compiled, which more than
-// halves the time to start. scripts/pack-modules.js writes it; without it, or on another Node, they load as usual.
+// An entry point imports this first. Our other modules then come from one file, already compiled, which
+// shortens every start. scripts/pack-modules.js writes it; without it, or on another Node, they load as usual.
 import { existsSync, openSync, readSync } from 'node:fs';
 import Module from 'node:module';
 import { dirname, join } from 'node:path';
