@@ -39,3 +39,14 @@ test.concurrent('a resumed start on the new side first stops the old one, which 
   await football(0, 'migrate', 'shop');
   expect(['old.up', 'new.up'].map((name) => readFileSync(path(name), 'utf8'))).toEqual(['0\n', '1\n']);
 });
+
+test.concurrent('a write to the old side after the verification is no success, until it is dealt with', async () => {
+  const { path, football } = directories();
+  const { stderr } = await football(199, 'migrate', ...ROUTE, '--start_cmd=echo late > old/order; chmod -R go-r old');
+  expect(stderr).toContain(`runs on ${path('new')}, but "order" changed on ${path('old')} after the verification`);
+  await football(199, 'migrate', ...ROUTE, '--cleanup');
+  renameSync(path('old/order'), path('new/order'));
+  await football(0, 'resync', 'shop');
+  await football(0, 'migrate', ...ROUTE, '--cleanup');
+  expect([existsSync(path('old')), readFileSync(path('new/order'), 'utf8')]).toEqual([false, 'late\n']);
+});

@@ -9,7 +9,9 @@ import type { Survey } from './survey';
 export async function checkCleanup(mirror: Mirror): Promise<void> {
   const { ledger } = mirror;
   const { from, to } = await mirror.survey();
-  if (ledger.entries.size === 0 || ledger.unproven.size > 0 || ledger.origin !== mirror.origin) {
+  // After a resync the old side holds only what came from the new one, however far behind it is.
+  const wasRebuilt = ledger.origin !== mirror.origin;
+  if (ledger.entries.size === 0 || (ledger.unproven.size > 0 && !wasRebuilt)) {
     throw new UserError(`${from.label} is kept: there is no record that all of it reached ${to.label}.`);
   }
   if (from.changes.size > 0) throw changedSinceProof(from, changedPaths(from));

@@ -5,10 +5,12 @@ import { plural } from '../../system/text';
 import type { Site } from '../context';
 import type { Engine, Lag, Status, Way } from '../engine';
 import { checkCleanup, removeOldCopy } from './cleanup';
+import { newContent } from './guards';
 import { Ledger, type SideIndex } from './ledger';
 import { Mirror } from './mirror';
 import { checkPlaces, preflight } from './preflight';
 import { probe } from './probe';
+import { showPaths } from './stamp';
 import { mirrorRoles, mirrorStatus } from './status';
 import type { Carrier, Tree } from './tree';
 import type { DirectoryContext } from './variables';
@@ -115,6 +117,14 @@ export class DirectoryEngine<T extends Tree> implements Engine {
   async undoSwitch(way: Way): Promise<void> {
     const lead = this.lead();
     if (lead && lead.side !== this.mirror(way).origin) this.setLead(way.from, lead.copiedUpTo);
+  }
+
+  async strayWrites(way: Way): Promise<string | undefined> {
+    const mirror = this.mirror(way);
+    // Otherwise the old side has been a copy of the new one since.
+    if (mirror.ledger.origin !== mirror.origin) return undefined;
+    const written = newContent(await mirror.surveyFrom());
+    return written.length > 0 ? showPaths(written) : undefined;
   }
 
   checkCleanup(way: Way): Promise<void> {

@@ -80,6 +80,17 @@ export function writesSinceProof(side: Survey, ledger: Ledger): TreePath[] {
   return [...suspects].filter((path) => !['', 'd'].includes(typeOf(side.stamp(path))));
 }
 
+/** What was created or written. A hook that unmounts the side, links it elsewhere or makes it read-only is neither. */
+export function newContent(side: Survey): TreePath[] {
+  if (isAnotherRoot(side)) return [];
+  return changedPaths(side).filter((path) => {
+    if (side.stamp(path) === '') return false;
+    const [now, then] = [factsOf(side.stamp(path)), factsOf(side.known(path))];
+    if (now.type !== then.type) return true;
+    return now.type !== 'd' && (now.identity !== then.identity || now.size !== then.size || now.mtime !== then.mtime);
+  });
+}
+
 /** The changed paths, files before directories, since they tell the user more. */
 export function changedPaths(side: Survey): TreePath[] {
   const isDirectory = (path: TreePath): number => Number(typeOf(side.stamp(path)) === 'd');
