@@ -49,3 +49,8 @@ export function asPath(text: string): string {
   if (text === '') throw new Error('a path');
   return resolve(text.replace(/^~(?=\/|$)/, homedir()));
 }
+
+export function asPositive(text: string): number {
+  if (!/^[1-9]\d{0,5}$/.test(text)) throw new Error('a whole number from 1 to 999999');
+  return Number(text);
+}

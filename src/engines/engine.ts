@@ -54,6 +54,8 @@ export interface Engine {
    * cut-over or `replicate` ends, well or not, and after an interruption. `prepare` comes again before a new try.
    */
   settle?(way: Way): Promise<void>;
+  /** Names what has been written on `from` since `verify`, which only a storage without roles allows. */
+  strayWrites?(way: Way): Promise<string | undefined>;
   /** What the migration takes up on `to`, as paths. Two rows collide when one's place is, or is inside, the other's. */
   places?(way: Way): Promise<string[]>;
   /** Ends the engine's own connections and workers, before football exits. */

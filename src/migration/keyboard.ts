@@ -1,6 +1,6 @@
 import { closeSync, constants, openSync, readSync } from 'node:fs';
 import { isatty } from 'node:tty';
-import { statFields } from './leftovers';
+import { processStat } from '../system/processes';
 
 export interface Keyboard {
   /** Whether RETURN was pressed since the last call. */
@@ -22,8 +22,7 @@ export function openKeyboard(): Keyboard | undefined {
   const sawReturn = (): boolean => {
     const wasListening = listening;
     // A read from the background would stop football.
-    const [, , group, , , foreground] = statFields(process.pid);
-    listening = group === foreground;
+    listening = processStat(process.pid)?.foreground ?? false;
     let found = false;
     // Each Ctrl-D reads as 0 bytes, and so does a closed terminal for ever.
     for (let empty = 0; listening && empty < 64; ) {

@@ -3,6 +3,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { signalGroup } from '../engines/process-runner';
 import { ifPresent } from '../system/errors';
+import { processStat } from '../system/processes';
 
 /**
  * Remembers the running commands and hooks. After `kill -9` they live on, and an old copy pass must not write to a
@@ -44,16 +45,9 @@ export class Leftovers {
 /** Tells a live process from every other that had or will have its id. */
 function identityOf(pid: number): string | undefined {
   try {
-    const [state, ...fields] = statFields(pid);
-    if (state === 'Z') return undefined;
-    return `${fields[18]} ${readFileSync('/proc/sys/kernel/random/boot_id', 'utf8').trim()}`;
+    const stat = processStat(pid);
+    return stat && `${stat.started} ${stat.boot}`;
   } catch {
     return undefined;
   }
-}
-
-/** The fields of /proc/<pid>/stat from the state on; the name before it may hold anything. */
-export function statFields(pid: number): string[] {
-  const stat = readFileSync(`/proc/${pid}/stat`, 'latin1');
-  return stat.slice(stat.lastIndexOf(')') + 2).split(' ');
 }

@@ -53,7 +53,9 @@ export class Output {
   }
 
   marker(line: string): void {
-    if (this.audience === 'protocol') this.write(line);
+    // Typed keys are echoed in front of what we print next, and would hide the line that matters most.
+    const fresh = line.startsWith('SCREENER_CRITICAL') && process.stdout.isTTY ? '\n' : '';
+    if (this.audience === 'protocol') this.write(fresh + line);
   }
 
   phase(word: string): void {

@@ -1,13 +1,8 @@
-import type { Engine, Way } from '../engines/engine';
+import type { Way } from '../engines/engine';
 import { errorMessage, UserError } from '../system/errors';
 import { EXIT } from './exits';
 import { type Job, openJournal, reverse } from './job';
 import { changingStep, step } from './step';
-
-interface Roleless {
-  /** Names what has been written on `from` since `verify`, which only a storage without roles allows. */
-  strayWrites?(way: Way): Promise<string | undefined>;
-}
 
 /** What follows the downtime. While the old side holds writes that the new one lacks, the migration is not done. */
 export async function settle(job: Job, way: Way): Promise<void> {
@@ -28,9 +23,8 @@ export async function settle(job: Job, way: Way): Promise<void> {
 
 async function findStrayWrites(job: Job, way: Way): Promise<string | undefined> {
   if (job.values.dry_run || job.journal.entry.diverged) return undefined;
-  const engine: Engine & Roleless = job.engine;
   try {
-    return await step(job, 'the look at the old side', async () => engine.strayWrites?.(way));
+    return await step(job, 'the look at the old side', async () => job.engine.strayWrites?.(way));
   } catch (error) {
     // A hook may have unmounted the old side, or shut its host down.
     job.output.warn(`There is no telling whether ${way.from.name} was written to since: ${errorMessage(error)}`);

@@ -13,6 +13,8 @@ export interface ProcessStat extends ProcessRef {
   parent: number;
   session: number;
   stopped: boolean;
+  /** Its process group is the one that its terminal's keys go to. */
+  foreground: boolean;
 }
 
 let boot: string | undefined;
@@ -34,7 +36,15 @@ export function processStat(pid: number): ProcessStat | undefined {
   const fields = line.slice(line.lastIndexOf(')') + 2).split(' ', 20);
   if (fields[0] === 'Z' || fields[0] === 'X' || fields.length < 20) return undefined;
   const [parent, session, started] = [Number(fields[1]), Number(fields[3]), Number(fields[19])];
-  return { pid, started, boot: bootId(), parent, session, stopped: fields[0] === 'T' };
+  return {
+    pid,
+    started,
+    boot: bootId(),
+    parent,
+    session,
+    stopped: fields[0] === 'T',
+    foreground: fields[2] === fields[5],
+  };
 }
 
 export function statIfAlive(ref: ProcessRef): ProcessStat | undefined {

@@ -1,14 +1,9 @@
-import { asFlag, type VariableTable } from '../../config/variable';
+import { asFlag, asPositive, type VariableTable } from '../../config/variable';
 import { sshVariables } from '../ssh/variables';
 
 function asRemotePath(text: string): string {
   if (text !== '' && !text.startsWith('/')) throw new Error('an absolute path');
   return text;
-}
-
-function asWholeSeconds(text: string): number {
-  if (!/^[1-9]\d{0,5}$/.test(text)) throw new Error('a whole number of seconds above 0');
-  return Number(text);
 }
 
 export const marsVariables = {
@@ -24,7 +19,7 @@ export const marsVariables = {
     parse: asFlag,
     explicit: true,
   },
-  mars_timeout: { help: 'Seconds that marsadm and a handover may wait.', default: '120', parse: asWholeSeconds },
+  mars_timeout: { help: 'Seconds that marsadm and a handover may wait.', default: '120', parse: asPositive },
   mars_sudo: { help: 'Run the commands on the hosts through "sudo -n".', default: '0', parse: asFlag },
   mars_lockdir: { help: 'A folder for lock files on the hosts.', default: '/run/lock', parse: asRemotePath },
 } as const satisfies VariableTable;

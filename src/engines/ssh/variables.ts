@@ -1,4 +1,4 @@
-import { asCount, type VariableTable } from '../../config/variable';
+import { asPositive, type VariableTable } from '../../config/variable';
 
 /** Words, which quotes may hold together. Nothing in them is expanded. */
 function asWords(text: string): string[] {
@@ -10,11 +10,6 @@ function asWords(text: string): string[] {
 function asCommand(text: string): string[] {
   if (text.trim() === '') throw new Error('a command such as "ssh -p 2222"');
   return asWords(text);
-}
-
-function asPositive(text: string): number {
-  if (!/^[1-9]\d{0,5}$/.test(text)) throw new Error('a whole number from 1 to 999999');
-  return asCount(text);
 }
 
 export const sshVariables = {
