@@ -1,7 +1,8 @@
 // The operator's folder in the Ceph demo: a home of its own, with the job list, a conf file and both commands.
-const { spawn, spawnSync } = require('node:child_process');
+const { execFile, spawn, spawnSync } = require('node:child_process');
 const fs = require('node:fs');
 const { dirname, join } = require('node:path');
+const { promisify } = require('node:util');
 
 function openDesk(lab, print) {
   const cwd = join(lab.folder, 'operator');
@@ -24,7 +25,7 @@ start_cmd='echo "This is where it would be started on $site."'
   const env = { HOME: cwd, PATH, LANG: 'C.UTF-8', LOGNAME: 'demo', screener_confs: confs, football_confs: confs };
 
   const screener = (...words) => spawnSync('screener', words, { cwd, env, encoding: 'utf8' }).stdout;
-  const sessions = () => JSON.parse(screener('list', '--json') || '[]');
+  const sessions = async () => JSON.parse((await promisify(execFile)('screener', ['list', '--json'], { env })).stdout);
 
   /** Prints a shell command, and runs it. */
   async function type(command) {
@@ -38,7 +39,7 @@ start_cmd='echo "This is where it would be started on $site."'
   /** Sessions outlive their caller, so they are ended by hand. */
   function close() {
     process.off('exit', close);
-    const open = sessions().filter(({ endedAt }) => endedAt === null);
+    const open = JSON.parse(screener('list', '--json') || '[]').filter(({ endedAt }) => endedAt === null);
     if (open.length > 0) {
       screener('campaign', 'cancel', 'images');
       screener('kill', ...open.map(({ id }) => id));

@@ -19,7 +19,7 @@ async function tour(lab, print) {
   /** Waits until every running session stands at its gate. False when all have ended. */
   async function untilGates() {
     for (const deadline = Date.now() + PATIENCE_SECONDS * 1000; Date.now() < deadline; await pause(2000)) {
-      const sessions = desk.sessions();
+      const sessions = await desk.sessions();
       seen.push(sessions);
       const broken = sessions.find(({ state, endedAt }) => endedAt !== null && state !== 'done');
       if (broken) throw new Error(`${broken.id} ended as ${broken.state}: ${broken.cause}`);

@@ -173,6 +173,7 @@ mds_data = ${folder}/mds
 auth_allow_insecure_global_id_reclaim = false
 osd_objectstore = memstore
 osd_op_num_shards = 1
+osd_client_watch_timeout = 18
 memstore_device_bytes = 4294967296
 osd_pool_default_size = 1
 osd_pool_default_pg_num = 2

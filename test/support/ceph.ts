@@ -11,10 +11,11 @@ export const CEPHFS_TOOLS = ['ceph-mds', 'ceph-fuse', 'cephfs-mirror', 'getfattr
 /** `a` and `b`, each with a `client`, and `folder`. It is filled for the tests of the block that calls `useCephLab`. */
 export const lab = {};
 
-/** Site a keeps its data on disk, so that it can be killed; site b runs mClock. */
+/** Site a keeps its data on disk, so that it can be killed; site b runs mClock, on enough OSDs for erasure coding. */
 export function useCephLab() {
   beforeAll(async () => {
     Object.assign(lab, await startCephLab({ settings: { a: ON_DISK, b: ['osd_op_queue = mclock_scheduler'] } }));
+    for (const id of [1, 2]) await lab.b.addOsd(id);
     for (const site of [lab.a, lab.b]) site.client = connectClient(site);
   }, 180_000);
   afterAll(async () => {

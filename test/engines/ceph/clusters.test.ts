@@ -3,24 +3,30 @@ import { CEPH_TOOLS, CEPHFS_TOOLS, football, REPEATED_POINTS, useCephLab } from 
 import { rbdSubject } from '../../support/ceph-rbd';
 import { describeWith } from '../../support/commands';
 import { describeConformance } from '../../support/conformance';
-import { cephfsCases } from '../cephfs/cephfs.cases';
+import { beginCephfs, cephfsCases } from '../cephfs/cephfs.cases';
 import { campaignCases } from '../rbd/campaign.cases';
 import { disasterCases } from '../rbd/disaster.cases';
 import { featureCases } from '../rbd/features.cases';
 import { lossCases } from '../rbd/losses.cases';
 import { preflightCases } from '../rbd/preflight.cases';
-import { qosCases } from './qos.cases';
+import { qosCases, qosWithoutMclockCases } from './qos.cases';
 
-jest.setTimeout(400_000);
+jest.setTimeout(500_000);
+const describeCephfs = describeWith(...CEPHFS_TOOLS);
 
 describeWith(...CEPH_TOOLS)('two real Ceph clusters', () => {
   useCephLab();
-  beforeAll(() => football(0, ['setup', 'a', 'b']));
+  beforeAll(async () => {
+    await football(0, ['setup', 'a', 'b']);
+    if (describeCephfs !== describe.skip) beginCephfs();
+  });
 
   describe('rbd', () => {
-    preflightCases();
-    featureCases();
+    campaignCases();
     lossCases();
+    featureCases();
+    preflightCases();
+    qosWithoutMclockCases();
   });
   for (const mode of ['snapshot', 'journal']) {
     describeConformance(`rbd in ${mode} mode`, {
@@ -29,8 +35,9 @@ describeWith(...CEPH_TOOLS)('two real Ceph clusters', () => {
       skip: REPEATED_POINTS,
     });
   }
-  describe('a campaign', campaignCases);
-  describeWith(...CEPHFS_TOOLS)('cephfs', cephfsCases);
-  describe('qos', qosCases);
-  describe('the loss of site a', disasterCases);
+  describeCephfs('cephfs', cephfsCases);
+  describe('while site a is lost', () => {
+    disasterCases();
+    qosCases();
+  });
 });

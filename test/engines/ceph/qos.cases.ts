@@ -6,14 +6,14 @@ const configured = async () =>
   JSON.parse(await lab.b.ceph('config', 'dump', '-f', 'json')).find(({ name }) => name === 'osd_mclock_profile')?.value;
 
 export function qosCases() {
-  test.concurrent('switches the profile, and puts back what was there before the first switch', async () => {
+  test.concurrent('qos switches the profile, and puts back what was there before the first switch', async () => {
     const reservation = await running('osd_mclock_scheduler_client_res');
     expect(changesIn(await football(0, ['qos', 'b', 'balanced', '--dry-run']))).toHaveLength(2);
     expect(await football(0, ['qos', 'b', '--restore'])).toContain('nothing to restore');
     await football(0, ['qos', 'b', 'balanced']);
     await football(0, ['qos', 'b', 'high_recovery_ops']);
     await until(async () => Number(await running('osd_mclock_scheduler_client_res')) < Number(reservation));
-    expect(await football(0, ['qos', 'b'])).toMatch(/profile high_recovery_ops on \d OSD.*puts back Ceph's default/s);
+    expect(await football(0, ['qos', 'b'])).toMatch(/profile high_recovery_ops on 3 OSDs.*puts back Ceph's default/s);
     await football(0, ['qos', 'b', '--restore']);
     expect(await configured()).toBeUndefined();
 
@@ -22,8 +22,10 @@ export function qosCases() {
     await football(0, ['qos', 'b', '--restore']);
     expect(await configured()).toBe('balanced');
   });
+}
 
-  test.concurrent('says that a profile would do nothing without mClock, and knows the profiles', async () => {
+export function qosWithoutMclockCases() {
+  test.concurrent('qos says that a profile would do nothing without mClock, and knows the profiles', async () => {
     const output = await football(1, ['qos', 'a', 'balanced']);
     expect(output).toContain('The OSDs of a do not run mClock (wpq on 1 OSD), so a profile does nothing there.');
     expect(changesIn(output)).toEqual([]);

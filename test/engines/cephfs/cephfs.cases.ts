@@ -12,30 +12,44 @@ const setup = (status, ...options) =>
   football(status, ['setup', 'a', 'b', '--engine=cephfs', '--cephfs_erasure_profile=tiny', '--verbose', ...options]);
 const tracked = () => lab.a.run('rados', ['-p', 'meta', 'listomapkeys', 'cephfs_mirror']);
 
-export function cephfsCases() {
-  /** What `football setup` printed on the way from a target without a file system to a peered one. */
+/** Goes from a target without a file system to a peered one, and gives what football printed on the way. */
+async function buildFileSystems() {
   const said = {};
+  const { a, b } = lab;
+  for (const site of [a, b]) site.start('mds');
+  const source = async () => {
+    said.withoutSource = await setup(1);
+    for (const pool of ['meta', 'data']) await a.ceph('osd', 'pool', 'create', pool);
+    await a.ceph('fs', 'new', 'cephfs', 'meta', 'data');
+  };
+  const profile = ['osd', 'erasure-code-profile', 'set', 'tiny', 'k=2', 'm=1', 'crush-failure-domain=osd'];
+  await Promise.all([source(), b.ceph(...profile)]);
+  said.dry = await setup(0, '--dry-run');
+  said.poolsAfterDry = await b.run('rados', ['lspools']);
+  said.first = await setup(0);
+  await Promise.all([a, b].map(mountFileSystem));
+  said.mounted = await setup(0);
+  said.again = await setup(0);
+  said.withoutDaemon = await run(1, 'check', await createDirectory());
+  a.start('cephfs-mirror');
+  await until(() => a.run('rados', ['-p', 'meta', 'listwatchers', 'cephfs_mirror']), 'cephfs-mirror', 120);
+  return said;
+}
+
+let building;
+
+/** Building is mostly waiting, so it can begin while other tests run. */
+export function beginCephfs() {
+  building ??= buildFileSystems();
+  building.catch(() => {});
+}
+
+export function cephfsCases() {
+  let said;
 
   beforeAll(async () => {
-    const { a, b } = lab;
-    for (const site of [a, b]) site.start('mds');
-    const source = async () => {
-      said.withoutSource = await setup(1);
-      for (const pool of ['meta', 'data']) await a.ceph('osd', 'pool', 'create', pool);
-      await a.ceph('fs', 'new', 'cephfs', 'meta', 'data');
-    };
-    // Erasure coding takes three OSDs.
-    const profile = ['osd', 'erasure-code-profile', 'set', 'tiny', 'k=2', 'm=1', 'crush-failure-domain=osd'];
-    await Promise.all([source(), b.addOsd(1), b.addOsd(2), b.ceph(...profile)]);
-    said.dry = await setup(0, '--dry-run');
-    said.poolsAfterDry = await b.run('rados', ['lspools']);
-    said.first = await setup(0);
-    await Promise.all([a, b].map(mountFileSystem));
-    said.mounted = await setup(0);
-    said.again = await setup(0);
-    said.withoutDaemon = await run(1, 'check', await createDirectory());
-    a.start('cephfs-mirror');
-    await until(() => a.run('rados', ['-p', 'meta', 'listwatchers', 'cephfs_mirror']), 'cephfs-mirror', 120);
+    beginCephfs();
+    said = await building;
   });
 
   afterAll(async () => {

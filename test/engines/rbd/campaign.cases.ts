@@ -3,7 +3,7 @@ import { lab } from '../../support/ceph';
 import { endMirroring, roles } from '../../support/ceph-rbd';
 
 export function campaignCases() {
-  test('the demo moves 20 images from one CSV, under a limit and through gates', async () => {
+  test.concurrent('the demo moves 20 images from one CSV, under a limit and through gates', async () => {
     let printed = '';
     const seen = await tour(lab, (text) => {
       printed += text;

@@ -2,7 +2,7 @@ import { football, lab } from '../../support/ceph';
 import { checksums, createImage, replayer, roles, writeOnce } from '../../support/ceph-rbd';
 
 export function disasterCases() {
-  test('forced failover, return, resync and failback keep what was written on b, in both modes', async () => {
+  test.concurrent('forced failover, return, resync and failback keep what was written on b, in both modes', async () => {
     const { a, b } = lab;
     const images = { snapshot: await createImage(), journal: await createImage() };
     const each = (work) => Promise.all(Object.entries(images).map(([mode, image]) => work(image, mode)));

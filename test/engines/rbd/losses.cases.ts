@@ -104,7 +104,7 @@ export function lossCases() {
       withRbdRig(mode, [], async (rig, image) => {
         const stall = async () => void (await replayer(lab.b, 'stop', image));
         const { stderr } = await expectEnd(
-          rig.football(['migrate', '--wait_timeout=12'], { 'after verify target': stall }),
+          rig.football(['migrate', '--wait_timeout=20'], { 'after verify target': stall }),
           198,
         );
         expect(stderr).toContain(`waiting for the demotion of ${image} on a to reach b`);
