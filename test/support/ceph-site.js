@@ -36,6 +36,9 @@ const ON_DISK = [
   'bluestore_fsck_on_mkfs = false',
 ];
 
+/** By default these keep a detailed log in memory, which costs processor time. Errors are still logged. */
+const QUIET = 'auth bluefs bluestore monc mon objclass optracker osd paxos rados rbd rbd_mirror rocksdb'.split(' ');
+
 const DAEMONS = {
   mon: ['ceph-mon', '-i', 'x'],
   mgr: ['ceph-mgr', '-i', 'x'],
@@ -186,7 +189,7 @@ mon_debug_no_require_bluestore_for_ec_overwrites = true
 paxos_propose_interval = 0.05
 paxos_min_wait = 0.01
 mgr_initial_modules = mirroring
-rbd_mirror_image_state_check_interval = 1
+rbd_mirror_image_state_check_interval = 2
 rbd_mirror_pool_replayers_refresh_interval = 2
 rbd_mirror_journal_poll_age = 0.5
 rbd_mirror_journal_commit_age = 0.5
@@ -195,6 +198,7 @@ rbd_mirror_leader_heartbeat_interval = 3
 rbd_mirror_leader_max_acquire_attempts_before_break = 1
 cephfs_mirror_directory_scan_interval = 1
 cephfs_mirror_action_update_interval = 1
+${QUIET.map((part) => `debug_${part} = 0/0`).join('\n')}
 ${settings.join('\n')}
 
 [mon]

@@ -71,6 +71,6 @@ export function usuallyIn(usual, mode) {
 const REPEATED = [
   'before (check|prepare|catchUp|finalSync|verify|switchOver|start_cmd|settle|checkCleanup) target',
   'after (check|verify|start_cmd|health_cmd|checkCleanup) target',
-  '(before|after) (stop_cmd|start_cmd|settle) source',
+  '(before|after) (stop_cmd|finalSync|start_cmd|settle) source',
 ];
 export const REPEATED_POINTS = thorough ? undefined : new RegExp(REPEATED.join('|'));

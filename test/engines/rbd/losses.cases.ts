@@ -1,6 +1,6 @@
 // Sequences in which plain rbd commands lose data with exit code 0, attempted through football.
 import { changesIn, football, lab, usuallyIn } from '../../support/ceph';
-import { createImage, replayer, roles, withRbdRig, writeOnce } from '../../support/ceph-rbd';
+import { createImage, endMirroring, replayer, roles, withRbdRig, writeOnce } from '../../support/ceph-rbd';
 import { expectEnd } from '../../support/conformance';
 import { until } from '../../support/until';
 
@@ -8,16 +8,20 @@ const mirror = (site, action, image, ...options) => site.rbd('mirror', 'image', 
 const promote = (site, image) => until(() => mirror(site, 'promote', image));
 
 export function lossCases() {
+  const images = [];
+  afterAll(() => Promise.all(images.map(endMirroring)));
+
   for (const mode of ['snapshot', 'journal']) {
     /** A replicated image without a workload, and football's verbs for it. */
     async function replicated() {
       const image = await createImage();
+      images.push(image);
       const run = (status, ...words) => football(status, [...words, image, 'b', '--source=a']);
       await run(0, 'replicate', `--rbd_mode=${mode}`);
       return { image, run };
     }
 
-    test.concurrent(`${mode}: no demotion under a live writer`, () =>
+    usuallyIn('snapshot', mode)(`${mode}: no demotion under a live writer`, () =>
       withRbdRig(mode, ['--rbd_close_timeout=1'], async (rig) => {
         void rig.workload.keepWriting();
         const { stdout, stderr } = await expectEnd(rig.football(['migrate', '--stop_cmd=true']), 198);
@@ -29,7 +33,8 @@ export function lossCases() {
         const late = await expectEnd(rig.football(['migrate'], { 'after verify target': comeBack }), 198);
         expect(late.stdout + late.stderr).not.toContain('image demote');
         await rig.expectServing('source');
-      }));
+      }),
+    );
 
     test.concurrent(`${mode}: no failback to a site that has not replayed the newer writes`, async () => {
       const { image, run } = await replicated();
@@ -50,25 +55,28 @@ export function lossCases() {
       expect(await lab.b.client('read', image, 0, 5)).toBe('newer');
     });
 
-    test.concurrent(`${mode}: a cleanup never removes a primary, or a copy with writes of its own`, async () => {
-      const { image, run } = await replicated();
-      expect(await run(1, 'migrate_cleanup')).toContain('has not been switched');
-      await run(0, 'migrate');
-      const expectKept = async (expected) => {
-        expect(changesIn(await run(1, 'migrate_cleanup'))).toEqual([]);
-        expect(await roles(image)).toEqual(expected);
-      };
-      await mirror(lab.b, 'demote', image);
-      await expectKept(['secondary', 'secondary']);
-      await promote(lab.b, image);
-      await mirror(lab.a, 'promote', image, '--force');
-      await writeOnce(lab.a, image, 0, 'only here');
-      await expectKept(['primary', 'primary']);
-      await mirror(lab.a, 'demote', image);
-      await expectKept(['secondary', 'primary']);
-      expect(await run(0, 'status')).toContain('diverged');
-      expect(await lab.a.client('read', image, 0, 9)).toBe('only here');
-    });
+    usuallyIn('journal', mode)(
+      `${mode}: a cleanup never removes a primary, or a copy with writes of its own`,
+      async () => {
+        const { image, run } = await replicated();
+        expect(await run(1, 'migrate_cleanup')).toContain('has not been switched');
+        await run(0, 'migrate');
+        const expectKept = async (expected) => {
+          expect(changesIn(await run(1, 'migrate_cleanup'))).toEqual([]);
+          expect(await roles(image)).toEqual(expected);
+        };
+        await mirror(lab.b, 'demote', image);
+        await expectKept(['secondary', 'secondary']);
+        await promote(lab.b, image);
+        await mirror(lab.a, 'promote', image, '--force');
+        await writeOnce(lab.a, image, 0, 'only here');
+        await expectKept(['primary', 'primary']);
+        await mirror(lab.a, 'demote', image);
+        await expectKept(['secondary', 'primary']);
+        expect(await run(0, 'status')).toContain('diverged');
+        expect(await lab.a.client('read', image, 0, 9)).toBe('only here');
+      },
+    );
 
     usuallyIn('snapshot', mode)(`${mode}: a cleanup ends well when the old site does not replay`, async () => {
       const { image, run } = await replicated();
