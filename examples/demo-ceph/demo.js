@@ -17,7 +17,6 @@ async function demo() {
   }
 }
 
-for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => process.exit(1));
 demo().catch((error) => {
   console.error(`\nThe demo failed: ${error.message}`);
   process.exitCode = 1;

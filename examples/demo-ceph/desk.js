@@ -1,11 +1,13 @@
 // The operator's folder in the Ceph demo: a home of its own, with the job list, a conf file and both commands.
-const { execFile, spawn, spawnSync } = require('node:child_process');
+const { execFile, spawn } = require('node:child_process');
+const { once } = require('node:events');
 const fs = require('node:fs');
+const { tmpdir } = require('node:os');
 const { dirname, join } = require('node:path');
 const { promisify } = require('node:util');
 
 function openDesk(lab, print) {
-  const cwd = join(lab.folder, 'operator');
+  const cwd = fs.mkdtempSync(join(tmpdir(), 'screener-demo-'));
   for (const part of ['bin', 'confs']) fs.mkdirSync(join(cwd, part), { recursive: true, mode: 0o755 });
   for (const name of ['screener', 'football']) {
     fs.symlinkSync(join(__dirname, `../../dist/src/cli/${name}.js`), join(cwd, 'bin', name));
@@ -24,7 +26,6 @@ start_cmd='echo "This is where it would be started on $site."'
   const PATH = [join(cwd, 'bin'), dirname(process.execPath), lab.a.env.PATH].join(':');
   const env = { HOME: cwd, PATH, LANG: 'C.UTF-8', LOGNAME: 'demo', screener_confs: confs, football_confs: confs };
 
-  const screener = (...words) => spawnSync('screener', words, { cwd, env, encoding: 'utf8' }).stdout;
   const sessions = async () => JSON.parse((await promisify(execFile)('screener', ['list', '--json'], { env })).stdout);
 
   /** Prints a shell command, and runs it. */
@@ -36,17 +37,13 @@ start_cmd='echo "This is where it would be started on $site."'
     if (status !== 0) throw new Error(`"${command}" ended with ${status}`);
   }
 
-  /** Sessions outlive their caller, so they are ended by hand. */
-  function close() {
-    process.off('exit', close);
-    const open = JSON.parse(screener('list', '--json') || '[]').filter(({ endedAt }) => endedAt === null);
-    if (open.length > 0) {
-      screener('campaign', 'cancel', 'images');
-      screener('kill', ...open.map(({ id }) => id));
-    }
-    screener('supervisor', 'stop');
+  const options = { cwd, env, stdio: ['pipe', 'ignore', 'ignore'], detached: true };
+  const tidy = spawn(process.execPath, [join(__dirname, 'tidy.js'), cwd], options);
+  const tidied = once(tidy, 'exit');
+  async function close() {
+    tidy.stdin.end();
+    await tidied;
   }
-  process.on('exit', close);
   return { type, sessions, close };
 }
 

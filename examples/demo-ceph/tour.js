@@ -63,7 +63,7 @@ async function tour(lab, print) {
     print(`\nAll ${images.size} images on b have the checksums that they had on a.\n`);
     return seen;
   } finally {
-    desk.close();
+    await desk.close();
   }
 }
 
