@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { builtFile } from '../system/install';
 import { quote, quoteWords } from '../system/shell';
-import { type JobSpec, jobScript } from '../terminal/job-script';
+import { bashWords, type JobSpec } from '../terminal/job-script';
 import { ATTEMPT_VARIABLE } from '../terminal/process-tree';
 import { Exchange } from './exchange';
 import { type Placement, srunOptions } from './placement';
@@ -56,10 +56,20 @@ function nodeScript(spec: JobSpec, { key, folders, graceSeconds }: Submission, b
   const variables = {
     _base: base,
     _mark: `${ATTEMPT_VARIABLE}=${mark}`,
-    _script: jobScript({ ...spec, env: { [ATTEMPT_VARIABLE]: mark } }),
+    _script: becomeJob(spec, mark),
     _grace: String(Math.ceil(graceSeconds)),
     _farewell: farewellOf(key),
   };
   const assignments = Object.entries(variables).map(([name, text]) => `${name}=${quote(text)}`);
   return [...folders.map(sharedFolderCheck), ...assignments, keeper].join('\n');
+}
+
+function becomeJob({ command, cwd, umask }: JobSpec, mark: string): string {
+  const failure = quote(`FAILURE (status=1): cannot enter the directory ${cwd}`);
+  return [
+    `cd -- ${quote(cwd)} || { printf '%s\\n' ${failure}; exit 1; }`,
+    `umask 0${umask.toString(8)}`,
+    `export LC_ALL=C ${ATTEMPT_VARIABLE}=${mark}`,
+    `exec "$BASH" ${quoteWords(bashWords(command))}`,
+  ].join('\n');
 }

@@ -61,6 +61,8 @@ export class Attempts {
     });
     // Before any holder answers, or its terminals would seem to be nobody's.
     this.load(true);
+    // A holder takes a while to start, and the first logs can be prepared meanwhile.
+    if (this.byKey.size > 0) this.pool.withRoom();
   }
 
   /** Why jobs do not start, or are not logged. */

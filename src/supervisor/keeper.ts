@@ -4,7 +4,7 @@ import type { JobRoot } from '../terminal/process-tree';
 import { type KeeperReport, readReport, removeSpoolFiles } from '../terminal/spool';
 import type { TerminalClaim } from './terminal-claim';
 
-/** Without perl each relay starts a Node process, so only some are asked for at a time. */
+/** Without perl a relay starts a Node process, so only some are asked for at a time. */
 const MAX_RELAYS_STARTING = 48;
 const RELAY_TURN_MILLISECONDS = 5000;
 const ASK_AGAIN_MILLISECONDS = 1000;

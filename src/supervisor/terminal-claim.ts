@@ -5,7 +5,7 @@ const RETRY_MILLISECONDS = 1000;
 
 type Standing =
   | { kind: 'none'; retryAt: number }
-  | { kind: 'asked'; holder: HolderLink }
+  | { kind: 'asked'; holder: HolderLink; since: number }
   | {
       kind: 'held';
       holder: HolderLink;
@@ -36,7 +36,7 @@ export class TerminalClaim {
     return this.standing.kind === 'held' && !this.standing.info.relayed;
   }
 
-  /** When the holder said that it has the terminal. */
+  /** When we asked for the terminal, or else learned of it. */
   get heldSince(): number | undefined {
     return this.standing.kind === 'held' ? this.standing.since : undefined;
   }
@@ -50,8 +50,9 @@ export class TerminalClaim {
     if (reply.op === 'opened') {
       if (this.standing.kind !== 'none' && this.standing.holder !== holder)
         return holder.send({ op: 'close', key: this.key });
+      const since = this.standing.kind === 'asked' ? this.standing.since : Date.now();
       const adopted = this.standing.kind === 'asked' && reply.relayed;
-      this.standing = { kind: 'held', holder, info: reply, since: Date.now(), adopted, log: 'open' };
+      this.standing = { kind: 'held', holder, info: reply, since, adopted, log: 'open' };
       this.refusal = undefined;
       holder.keys.add(this.key);
     } else if (reply.op === 'refused') this.giveUp(reply.reason);
@@ -73,7 +74,7 @@ export class TerminalClaim {
     if (!holder) return false;
     holder.send(request());
     holder.keys.add(this.key);
-    this.standing = { kind: 'asked', holder };
+    this.standing = { kind: 'asked', holder, since: Date.now() };
     return true;
   }
 

@@ -1,5 +1,3 @@
-import { quote } from '../system/shell';
-
 export interface JobSpec {
   /** For bash; empty for an interactive one. */
   command: string;
@@ -8,37 +6,25 @@ export interface JobSpec {
   umask: number;
 }
 
-/** Names that bash cannot export, or would give a meaning of its own to. */
-const UNEXPORTABLE =
-  /^(?:BASH(?!_ENV$).*|SHELLOPTS|E?UID|PPID|GROUPS|S?RANDOM|SECONDS|EPOCH.*|LINENO|FUNCNAME|OPTIND|HISTCMD|POSIXLY_CORRECT)$|^\d|\W/;
-
-/** What the keeper sources to become the job. Values are exported, because all users can read a command line. */
+/** What tells a keeper how to become the job. */
 export function jobScript(spec: JobSpec): string {
-  const failure = `FAILURE (status=1): cannot enter the directory ${spec.cwd}`;
-  const bash = spec.command.trim() === '' ? '-i' : `--norc -o pipefail -c -- ${quote(spec.command)}`;
-  return `cd -- ${quote(spec.cwd)} || { printf '%s\\n' ${quote(failure)}; exit 1; }\n${execBash(spec, bash)}`;
+  return script(spec, bashWords(spec.command));
 }
 
-/** What keeps the terminal open when the job is over: a shell after a failure, then a pause. `$status` is the job's. */
+export function bashWords(command: string): string[] {
+  return command.trim() === '' ? ['-i'] : ['--norc', '-o', 'pipefail', '-c', '--', command];
+}
+
+/** What keeps the terminal open when the job is over: a shell after a failure, then a pause. `$1` is the job's status. */
 export function afterScript(spec: JobSpec, dropShell: boolean, seconds: number): string {
-  const notice = 'echo "The job ended with status $status. Leave this shell to close the terminal."';
-  const shell = `if ((status)); then (\n${notice}\ncd -- ${quote(spec.cwd)}\n${execBash(spec, '-i')}); fi\n`;
-  return `${dropShell ? shell : ''}exec sleep ${seconds}\n`;
+  const shell =
+    'if (($1)); then echo "The job ended with status $1. Leave this shell to close the terminal."; "$BASH" -i; fi';
+  return script(spec, ['--norc', '-c', `${dropShell ? shell : ''}\nexec sleep ${seconds}`, 'bash']);
 }
 
-function execBash({ env, umask }: JobSpec, bashArguments: string): string {
-  const exported: string[] = [];
-  const passed: string[] = [];
-  for (const [name, value] of Object.entries(env)) {
-    if (name === '' || name === '_' || name === 'PWD' || name === 'LC_ALL') continue;
-    if (UNEXPORTABLE.test(name)) passed.push(quote(`${name}=${value}`));
-    else exported.push(`${name}=${quote(value)}`);
-  }
-  const through = passed.length > 0 ? `/usr/bin/env -- ${passed.join(' ')} ` : '';
-  return [
-    `umask ${umask.toString(8).padStart(3, '0')}`,
-    'unset OLDPWD',
-    `export LC_ALL=C ${exported.join(' ')}`,
-    `exec ${through}"$BASH" ${bashArguments}\n`,
-  ].join('\n');
+/** Fields that end in NUL: the directory, the umask, the number of bash's arguments, those, and the environment. */
+function script({ env, cwd, umask }: JobSpec, words: readonly string[]): string {
+  const entries = Object.entries({ ...env, PWD: cwd, LC_ALL: 'C' }).filter(([name]) => name !== '' && name !== '_');
+  const fields = [cwd, `0${umask.toString(8)}`, `${words.length}`, ...words, ...entries.map((pair) => pair.join('='))];
+  return fields.map((field) => `${field.replaceAll('\0', '')}\0`).join('');
 }

@@ -1,6 +1,6 @@
 # The parent of one job: keeper.sh <spool>/<key> <terminal> <node>, with the terminal's master on descriptor 3.
 # Its copy of the master keeps the terminal open when the holder dies, and it records the job's exit status.
-# It reports in <key>.run, a line at a time; spool.ts reads that file.
+# It reports in <key>.run, a line at a time; spool.ts reads that file. keeper.pl does the same, and changes with it.
 
 base=$1 terminal=$2 node=$3
 
@@ -48,6 +48,25 @@ await() {
   done
 }
 
+# Turns this process into what a script from job-script.ts describes. Its own state is in the arguments,
+# where no name of the job's environment can meet it.
+become() {
+  local fields entry passed=()
+  local unexportable='^(BASH.*|SHELLOPTS|E?UID|PPID|GROUPS|S?RANDOM|SECONDS|EPOCH.*|LINENO|FUNCNAME|OPTIND|HISTCMD|POSIXLY_CORRECT)$|^[0-9]|[^[:alnum:]_]'
+  local exported=()
+  mapfile -d '' fields <"$1" || exit 126
+  cd -- "${fields[0]}" || { echo "FAILURE (status=1): cannot enter the directory ${fields[0]}"; exit 1; }
+  umask "${fields[1]}"
+  # All users can read a command line, so only what bash cannot export goes through env.
+  for entry in "${fields[@]:3+fields[2]}"; do
+    if [[ ${entry%%=*} =~ $unexportable ]]; then passed+=("$entry"); else exported+=("$entry"); fi
+  done
+  set -- "${#exported[@]}" "${exported[@]}" /usr/bin/env -- "${passed[@]}" "$BASH" "${fields[@]:3:fields[2]}" "${@:2}"
+  unset OLDPWD SHELL fields entry passed exported unexportable stat
+  export "${@:2:$1}"
+  exec "${@:$1+2}"
+}
+
 read -ra stat </proc/$$/stat
 (
   trap - $group_signals
@@ -58,7 +77,7 @@ read -ra stat </proc/$$/stat
     exit
   fi
   exec 2>&1
-  . "$base.job"
+  become "$base.job"
 ) <&1 3>&- &
 await
 [[ -e $base.run ]] && report exited "$status" "$EPOCHREALTIME"
@@ -66,7 +85,7 @@ await
 if [[ -e $base.after ]]; then
   (
     trap - $group_signals
-    . "$base.after"
+    become "$base.after" "$status"
   ) <&1 2>&1 3>&- &
   await
   [[ -e $base.run ]] && report closed

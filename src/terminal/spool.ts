@@ -54,10 +54,12 @@ export function revokeClaim(spool: string, key: string): boolean {
   }
 }
 
-/** A keeper from an earlier launch may read the script at any moment, so it appears whole or not at all. */
+/** A keeper from an earlier launch may read the script at any moment, so it is never rewritten in place. */
 export function writeScript(spool: string, key: string, kind: 'job' | 'after', script: string): void {
-  writeFileSync(`${spool}/${key}.new`, script, { mode: 0o600 });
-  renameSync(`${spool}/${key}.new`, `${spool}/${key}.${kind}`);
+  const path = `${spool}/${key}.${kind}`;
+  const written = statSync(path, { throwIfNoEntry: false }) ? `${spool}/${key}.new` : path;
+  writeFileSync(written, script, { mode: 0o600 });
+  if (written !== path) renameSync(written, path);
 }
 
 /** The script goes first: a keeper that claims the attempt after that finds nothing to run. */

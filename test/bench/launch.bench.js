@@ -1,13 +1,14 @@
-// How fast jobs start and end. Each measure starts cold: no supervisor, no database.
+// How fast jobs start and end. A measure starts cold unless it says otherwise: no supervisor, no database.
 const { readdirSync } = require('node:fs');
 const { inSite, inTurns, timed, until } = require('./site');
 
 /** Every job proves that it runs by making a file. */
 const JOB = ': > up/$screen_id; exec sleep 3600';
 
-function untilAllRun(count, start) {
+function untilAllRun(count, start, prepare = () => {}) {
   return inSite(async (site) => {
     await site.bash('mkdir up');
+    await prepare(site);
     const list = site.list('j', count, JOB);
     return timed(async () => {
       await start(site, list);
@@ -16,7 +17,7 @@ function untilAllRun(count, start) {
   });
 }
 
-const withScreener = (count) => untilAllRun(count, (site, list) => site.screener('run', list));
+const withScreener = (count, prepare) => untilAllRun(count, (site, list) => site.screener('run', list), prepare);
 
 const withScreen = (count) =>
   untilAllRun(count, (site) =>
@@ -49,9 +50,10 @@ exports.measure = async ({ scale }) => {
   );
   const tenth = (count) => Math.round(count / 10);
   const peer = (script) => () => inSite((site) => timed(() => site.bash(script)));
-  const [ours, screen] = await inTurns(
+  const [ours, warm, screen] = await inTurns(
     5,
     () => withScreener(sessions),
+    () => withScreener(sessions, (site) => site.screener('start', 'first', 'exec sleep 3600')),
     () => withScreen(sessions),
   );
   const [done, parallel, xargs] = await inTurns(
@@ -79,6 +81,13 @@ exports.measure = async ({ scale }) => {
       peerName: '`screen -dmS -L` loop',
       unit: 'ms',
       target: 1,
+    },
+    {
+      work: 'The same, with the supervisor already running',
+      ours: warm,
+      peer: screen,
+      peerName: 'the same',
+      unit: 'ms',
     },
     { work: trueWork, ours: done, peer: parallel, peerName: '`parallel -j100 --joblog`', unit: 'ms', target: 1 },
     { work: `${trueWork}, against the floor`, ours: done, peer: xargs, peerName: '`xargs -P100`', unit: 'ms' },

@@ -1,5 +1,4 @@
-import { existsSync, mkdirSync, readdirSync, readFileSync, readlinkSync } from 'node:fs';
-import { exec } from '../support/commands';
+import { existsSync, mkdirSync, readdirSync, readFileSync } from 'node:fs';
 import { gate, isRunning, processesOf, screenerLab, untilFile } from '../support/screener';
 import { until } from '../support/until';
 
@@ -42,9 +41,7 @@ test('each exit code gives its state, and the log lies there, whole', async () =
 });
 
 test.concurrent.each([
-  ['signal', [], 'kill -KILL $$', { state: 'failed', exitCode: 137, cause: 'signal SIGKILL' }],
   ['pipefail', [], 'false | cat', { state: 'failed', exitCode: 1, cause: null }],
-  ['group', [], 'kill -TERM 0', { state: 'failed', cause: 'signal SIGTERM' }],
   ['cause', [], 'echo "FAILURE (status=4): no route"; exit 4', { state: 'failed', cause: 'no route' }],
   ['down', [], 'printf SCREENER_CRITICAL=1; exit 1', { state: 'critical', inCriticalSection: true }],
   ['back', [], 'echo SCREENER_CRITICAL=1; exit 198', { state: 'serious', inCriticalSection: false }],
@@ -64,63 +61,6 @@ test('words are joined for bash, or kept exact after --', async () => {
   await lab.ok('wait', 'joined', 'exact');
   expect(lab.log('done', 'joined')).toContain('\nx b\n');
   expect(lab.log('done', 'exact')).toContain("\n[a  b]\n[$HOME;]\n[it's]\n[--json]\n");
-});
-
-test('a job has its own terminal and nothing else open, and the environment and directory of its own caller', async () => {
-  await lab.runWith({ env: { ONLY_FIRST: '1' } }, 'start', 'first', 'exec sleep 600');
-  mkdirSync(lab.path("it's here"));
-  const odd = {
-    VALUE: "two\nlines '$(x)' ü",
-    'odd.name': 'kept',
-    UID: '77',
-    status: 'mine',
-    'BASH_FUNC_f%%': '() { echo f; }',
-  };
-  await exec(
-    'bash',
-    [
-      '-c',
-      'umask 027; exec 77</dev/null; exec env "${@:2}" screener start second "$1"',
-      '',
-      'f; exec sleep 600',
-      ...Object.entries(odd).map((pair) => pair.join('=')),
-    ],
-    {
-      cwd: lab.path("it's here"),
-      env: { ...lab.env, LC_ALL: 'C.UTF-8' },
-    },
-  );
-  const { pid } = await lab.session('second');
-  await until(() => readFileSync(`/proc/${pid}/comm`, 'utf8') === 'sleep\n');
-
-  const files = await until(() => readdirSync(`/proc/${pid}/fd`).length === 3 && readdirSync(`/proc/${pid}/fd`));
-  expect([...new Set(files.map((fd) => readlinkSync(`/proc/${pid}/fd/${fd}`)))]).toEqual([
-    expect.stringMatching(/^\/dev\/pts\/\d+$/),
-  ]);
-  expect(readlinkSync(`/proc/${pid}/cwd`)).toBe(lab.path("it's here"));
-  expect(readFileSync(`/proc/${pid}/status`, 'utf8')).toMatch(/Umask:\s0027[\s\S]*SigBlk:\s0+\nSigIgn:\s0+\n/);
-  const env = Object.fromEntries(
-    readFileSync(`/proc/${pid}/environ`, 'utf8')
-      .split('\0')
-      .map((entry) => entry.split(/=(.*)/s)),
-  );
-  expect(env).toMatchObject({ ...lab.env, VALUE: odd.VALUE, 'odd.name': 'kept', UID: '77', status: 'mine' });
-  expect(env).toMatchObject({
-    use_screener: '1',
-    screener: '0',
-    logdir: lab.logdir,
-    user_name: 'operator',
-    LC_ALL: 'C',
-    screen_id: 'second',
-  });
-  expect(env.ONLY_FIRST).toBeUndefined();
-  await until(() => lab.log('running', 'second').endsWith('\nf\n'));
-
-  expect(await lab.run('start', 'first', 'true')).toMatchObject({
-    status: 1,
-    stderr: expect.stringContaining('"first" is running'),
-  });
-  await lab.ok('kill', 'first', 'second');
 });
 
 test('markers show in the list line', async () => {

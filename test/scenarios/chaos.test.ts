@@ -64,6 +64,8 @@ test.each(Array.from({ length: ROUNDS }, (_, round) => SEED + round))(
       ({ id, code, manner }) => `${id};bash job.sh ${code} ${(random() * 4).toFixed(1)} ${manner}\n`,
     );
     for (const name of ['ran', 'notified']) lab.write(name, '');
+    // Even seeds meet the keeper in bash.
+    if (seed % 2 === 0) lab.write('bin/perl', '#!/bin/sh\nexit 127\n', { mode: 0o755 });
     lab.write('job.sh', JOB);
     lab.write('jobs.csv', `screen_id;command\n${rows.join('')}`);
 

@@ -59,27 +59,12 @@ test.concurrent.each([false, true])(
   },
 );
 
-test.concurrent('a holder is replaced without perl too', async () => {
-  const lab = screenerLab();
-  lab.write('bin/perl', '#!/bin/sh\nexit 127\n', { mode: 0o755 });
-  await lab.ok('start', 'a', `${untilFile(lab.path('go'))}; seq 1 30000`);
-  signal((await lab.json('supervisor', 'status')).holders[0]);
-  await until(() =>
-    readdirSync(`${lab.logdir}/.screener/spool`).some((name) =>
-      /relay/.test(name.endsWith('.run') && readFileSync(`${lab.logdir}/.screener/spool/${name}`)),
-    ),
-  );
-  lab.write('go', '');
-  await lab.ok('wait', 'a');
-  expect(output(lab.log('done', 'a'))).toBe(numbers(1, 30000));
-});
-
 test.concurrent('a job whose keeper is killed is lost, and nothing of it runs on beside its restart', async () => {
   const lab = screenerLab();
   await lab.ok('start', 'a', "trap '' HUP; echo ready; exec sleep 600");
   await until(() => lab.log('running', 'a').endsWith('ready\n'));
   const { pid } = await lab.session('a');
-  for (const keeper of ours(lab, 'keeper.sh')) signal(keeper);
+  for (const keeper of ours(lab, 'keeper')) signal(keeper);
   expect(await lab.ended('a')).toMatchObject({ state: 'failed', cause: 'lost', exitCode: null });
   expect(isRunning(pid)).toBe(false);
 });

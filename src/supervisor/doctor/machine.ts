@@ -89,13 +89,7 @@ function tools(): Finding[] {
   return [
     finding('tools', `${names} ${missing.length > 0 ? 'missing' : 'found'}`, missing.length === 0, install),
     finding('bash', `version ${major}.${minor}`, major * 100 + minor >= 404, 'install bash 4.4 or later'),
-    finding(
-      'perl',
-      has('perl') ? 'found' : 'missing',
-      has('perl'),
-      "install it to recover faster from a holder's death",
-      'warning',
-    ),
+    finding('perl', has('perl') ? 'found' : 'missing', has('perl'), 'install it to start jobs faster', 'warning'),
   ];
 }
 

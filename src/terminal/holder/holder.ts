@@ -10,8 +10,8 @@ import { HeldTerminal, START_SIZE } from './terminal';
 import { type ClientChannel, usableSize, Viewer } from './viewer';
 
 const MAX_TERMINALS = 1024;
-const MAX_BATCH = 48;
-const MAX_LAUNCHERS = 2;
+const MAX_BATCH = 32;
+const MAX_LAUNCHERS = 1;
 
 type Open = Extract<Request, { op: 'open' }>;
 type Adopt = Extract<Request, { op: 'adopt' }>;

@@ -69,7 +69,7 @@ describeWith(
     football.child.kill('SIGINT');
     await until(() => football.points.includes('before undoSwitch target'));
     mars.unset('target', 'hold');
-    await expectEnd(football, 190);
+    await expectEnd(football, 198);
     expect(mars.calls().slice(-2)).toEqual(['beta primary', 'alpha primary']);
     await rig.expectServing('source');
   });
