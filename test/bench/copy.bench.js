@@ -6,10 +6,11 @@ const fs = require('node:fs');
 const { tmpdir } = require('node:os');
 const { join } = require('node:path');
 const { transformFileSync } = require('@swc/core');
+const { median } = require('./site');
 
 const football = join(__dirname, '../../dist/src/cli/football.js');
 const FILES_PER_FOLDER = 100;
-const CUT_OVERS = 3;
+const ROUNDS = 3;
 
 async function measure({ scale }) {
   const sshd = await loadSshd().startSshd();
@@ -34,9 +35,8 @@ async function measure({ scale }) {
 }
 
 async function measureEngine(engine, host, { home, folders, sshd }) {
-  const [source, ourCopy, peerCopy, logs] = ['source', engine, `${engine}-peer`, `${engine}-logs`].map((name) =>
-    join(home, name),
-  );
+  const source = join(home, 'source');
+  let ourCopy, peerCopy, logs;
   const flush = () => timed('sync', ['-f', home]);
   const rsync = (...words) => timed('rsync', ['-aHAX', '-e', sshd.command, ...words, `${source}/`, host + peerCopy]);
   const change = `'${process.execPath}' '${__filename}' '${source}' ${folders} && sync -f '${source}'`;
@@ -56,16 +56,23 @@ async function measureEngine(engine, host, { home, folders, sshd }) {
     target,
   });
 
-  flush();
-  const peerCopying = rsync();
-  const peerProving = flush() + rsync('--checksum');
-  const first = await run('replicate');
+  // Each round copies into new folders, since removing the last would slow the next.
+  const times = { copied: [], proven: [], peerCopied: [], peerProven: [] };
+  for (let round = 0; round < ROUNDS; round++) {
+    [ourCopy, peerCopy, logs] = ['ours', 'peer', 'logs'].map((name) => join(home, `${engine}-${name}-${round}`));
+    flush();
+    times.peerCopied.push(rsync());
+    times.peerProven.push(times.peerCopied[round] + flush() + rsync('--checksum'));
+    const { copied, proven } = await run('replicate');
+    times.copied.push(copied);
+    times.proven.push(proven);
+  }
   const rows = [
-    row('first copy', first.copied, peerCopying, 'rsync -aHAX', 1.3),
+    row('first copy', median(times.copied), median(times.peerCopied), 'rsync -aHAX', 1.3),
     row(
       'first copy, flushed and compared',
-      first.proven,
-      peerCopying + peerProving,
+      median(times.proven),
+      median(times.peerProven),
       'rsync -aHAX, sync, rsync -aHAX --checksum',
     ),
   ];
@@ -73,13 +80,13 @@ async function measureEngine(engine, host, { home, folders, sshd }) {
   // What changes at the gate is copied once more before the stop hook. What changes inside that hook cannot be.
   for (const inHook of [false, true]) {
     const [ours, peer] = [[], []];
-    for (let round = 0; round < CUT_OVERS; round++) {
+    for (let round = 0; round < ROUNDS; round++) {
       if (!inHook) execFileSync('sh', ['-c', change]);
       await run('failover', inHook ? { stop_cmd: `${change} && ${stamp('stopped')}` } : {});
       ours.push(stamped('started') - stamped('stopped'));
       peer.push(rsync('--delete', '--checksum'));
       flush();
-      if (round === CUT_OVERS - 1) expectEqual(source, ourCopy);
+      if (round === ROUNDS - 1) expectEqual(source, ourCopy);
       await run('failback');
     }
     const work = `verified downtime, 1 % changed ${inHook ? 'inside the stop hook' : 'before the release'}`;
@@ -140,10 +147,6 @@ function timed(command, args) {
   const began = performance.now();
   execFileSync(command, args, { stdio: ['ignore', 'ignore', 'inherit'] });
   return (performance.now() - began) / 1000;
-}
-
-function median(numbers) {
-  return numbers.toSorted((a, b) => a - b)[Math.floor(numbers.length / 2)];
 }
 
 function loadSshd() {

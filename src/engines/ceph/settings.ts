@@ -1,4 +1,4 @@
-import type { VariableTable } from '../../config/variable';
+import { asPositive, type VariableTable } from '../../config/variable';
 
 export const clusterSettings = {
   conf: "The cluster's ceph.conf; by default /etc/ceph/<site>.conf.",
@@ -10,18 +10,13 @@ export const clusterVariables = {
   ceph_connect_timeout: {
     help: 'Seconds after which a Ceph cluster that does not answer counts as unreachable.',
     default: '15',
-    parse: asWholeSeconds,
+    parse: asPositive,
   },
 } as const satisfies VariableTable;
 
 export type ClusterTable = typeof clusterVariables;
 
 /** To Ceph a timeout of 0 means "for ever". */
-export function asWholeSeconds(text: string): number {
-  if (!/^[1-9]\d{0,5}$/.test(text)) throw new Error('a whole number of seconds above 0');
-  return Number(text);
-}
-
 export function asOneOf<const Choice extends string>(...choices: Choice[]): (text: string) => Choice {
   return (text) => {
     const choice = choices.find((each) => each === text);

@@ -1,5 +1,5 @@
-import { asCount, asFlag, type VariableTable } from '../../config/variable';
-import { asOneOf, asWholeSeconds, clusterSettings, clusterVariables } from '../ceph/settings';
+import { asCount, asFlag, asPositive, type VariableTable } from '../../config/variable';
+import { asOneOf, clusterSettings, clusterVariables } from '../ceph/settings';
 import type { EngineDefinition } from '../engine';
 import { asLimits, asPools, asSchedule } from './options';
 
@@ -29,7 +29,7 @@ const variables = {
   rbd_close_timeout: {
     help: "Seconds to wait for an image's clients to go. Ceph forgets a killed client after 30.",
     default: '45',
-    parse: asWholeSeconds,
+    parse: asPositive,
   },
   rbd_pools: { help: 'The pools, or pool/namespace, that setup peers.', default: 'rbd', parse: asPools },
 } as const satisfies VariableTable;
