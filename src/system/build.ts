@@ -1,9 +1,9 @@
 import { statSync } from 'node:fs';
 import { builtFile } from './install';
 
-/** Names the installation that this process runs from; an upgrade in place changes it too. */
+/** Names the installation that this process runs from; every build and every upgrade in place changes it. */
 export function currentBuild(): string {
-  return buildAt(builtFile('supervisor/main.js'));
+  return buildAt(builtFile('modules.pack'));
 }
 
 /** The files of that installation have been replaced or removed. */
