@@ -1,5 +1,5 @@
 import type { OpenAttempt } from '../store/attempts';
-import { isAlive, type ProcessRef, processStat, signalProcess, statIfAlive } from '../system/processes';
+import { type ProcessRef, processStat, signalProcess, statIfAlive } from '../system/processes';
 import type { JobRoot } from '../terminal/process-tree';
 import { type KeeperReport, readReport, removeSpoolFiles } from '../terminal/spool';
 import type { TerminalClaim } from './terminal-claim';
@@ -20,6 +20,7 @@ export class Keeper {
   /** Its process is due for a look. */
   suspect = false;
   private askedAt = 0;
+  private mayBeStopped = false;
 
   constructor(
     private readonly spool: string,
@@ -41,7 +42,9 @@ export class Keeper {
     if (this.reportChanged || !known) this.read();
     if (this.report?.start && !known) this.alive = true;
     if (this.alive && (doubted || this.suspect)) {
-      this.alive = isAlive(this.process);
+      const stat = statIfAlive(this.process);
+      this.alive = stat !== undefined;
+      this.mayBeStopped ||= stat?.stopped === true;
       // It may have written the exit status just before it died.
       if (!this.alive) this.read();
     }
@@ -61,12 +64,18 @@ export class Keeper {
   secureTerminal(claim: TerminalClaim, log: string | null): boolean {
     if (!claim.secure(this.root.terminal, log)) return false;
     const reading = claim.direct || this.report?.relayPids !== undefined;
-    if (reading) relaysStarting.delete(this);
-    else this.askForRelay(Date.now());
-    return reading;
+    if (!reading) {
+      this.askForRelay(Date.now());
+      return false;
+    }
+    relaysStarting.delete(this);
+    // A slow relay may report between our STOP and our CONT, and a supervisor may die there.
+    if (this.mayBeStopped) this.wake();
+    this.mayBeStopped = false;
+    return true;
   }
 
-  /** Lets a keeper that has stopped itself see that its files are gone. */
+  /** A stopped keeper collects no exit status, and does not see that its files are gone. */
   wake(): void {
     if (this.alive) signalProcess(this.process, 'SIGCONT');
   }
@@ -92,6 +101,7 @@ export class Keeper {
       if (now - since > RELAY_TURN_MILLISECONDS) relaysStarting.delete(keeper);
     if (!relaysStarting.has(this) && relaysStarting.size < MAX_RELAYS_STARTING) relaysStarting.set(this, now);
     if (!relaysStarting.has(this) || now - this.askedAt < ASK_AGAIN_MILLISECONDS) return;
+    this.mayBeStopped = true;
     if (!statIfAlive(this.process)?.stopped) return signalProcess(this.process, 'SIGSTOP');
     const collecting =
       !this.report?.exit && processStat(this.report?.start?.jobPid ?? 0)?.parent !== this.root.keeperPid;

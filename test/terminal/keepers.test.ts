@@ -97,8 +97,11 @@ describe.each(['perl', 'bash'])('the keeper in %s', (kind) => {
     signal((await lab.json('supervisor', 'status')).holders[0]);
     const reports = () => readdirSync(spool).filter((name) => name.endsWith('.run'));
     await until(() => reports().some((name) => readFileSync(`${spool}/${name}`, 'utf8').includes('relay')));
+    // As a supervisor leaves it that dies while it asks for the relay once more.
+    await lab.ok('supervisor', 'stop');
+    signal(Number(parent), 'SIGSTOP');
     lab.write('go', '');
-    await lab.ok('wait', 'relayed');
+    await lab.ok('wait', 'relayed', '--timeout=60');
     expect(lab.log('done', 'relayed')).toContain(
       `\n${Array.from({ length: 30000 }, (_, n) => n + 1).join('\n')}\nSCREENER_END`,
     );
