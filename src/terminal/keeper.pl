@@ -96,8 +96,11 @@ sub become {
 }
 
 sub relay {
-  return if @relay == 2 || !-p "$base.out";
   local ($?, $!);
+  # URG may call this in the middle of itself, and a third cat would tear the output apart.
+  return if $relaying;
+  local $relaying = 1;
+  return if @relay == 2 || !-p "$base.out";
   fcntl $master, $F_SETFL, $O_RDWR;
   while (@relay < 2) {
     my $cat = fork // return;

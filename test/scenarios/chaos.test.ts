@@ -126,7 +126,11 @@ test.each(Array.from({ length: ROUNDS }, (_, round) => SEED + round))(
       () => `notifications of ${unnotified()}`,
       200,
     );
-    await until(() => processesOf(lab.home).length === 0, 'every process to leave');
+    const left = () => processesOf(lab.home).map((pid) => readFileSync(`/proc/${pid}/cmdline`, 'utf8'));
+    await until(
+      () => left().length === 0,
+      () => `these processes to leave: ${JSON.stringify(left())}`,
+    );
     expect(readdirSync(`${lab.logdir}/.screener/spool`)).toEqual([]);
     process.stdout.write(`Seed ${seed}: ${JOBS} jobs came through these kills: ${JSON.stringify(kills)}\n`);
     await lab.close();
