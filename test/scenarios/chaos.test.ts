@@ -8,7 +8,7 @@ const ROUNDS = Number(process.env.CHAOS_ROUNDS ?? 1);
 const SEED = Number(process.env.CHAOS_SEED ?? 1);
 const LINES = 300;
 
-// The marker is said twice, because a holder's death may cost the one read that it had not yet written.
+// The marker is said until the log has it, because a holder's death may cost the one read that it had not yet written.
 const JOB = `
   echo "$screen_id" >> ran
   sleep "$2"
@@ -16,7 +16,7 @@ const JOB = `
     flagfile=$logdir/running/$screen_id.waiting
     : > "$flagfile"; while [ -e "$flagfile" ]; do sleep 0.5; done
   elif [ "$3" = down ]; then
-    echo SCREENER_CRITICAL=1; sleep 1; echo SCREENER_CRITICAL=1
+    until grep -qx SCREENER_CRITICAL=1 "$logdir/running/$screen_id.log"; do echo SCREENER_CRITICAL=1; sleep 0.5; done
   fi
   seq 1 ${LINES}
   exit "$1"`;

@@ -17,7 +17,7 @@ const MAX_QUIET_SECONDS = 5;
 
 type Logging =
   | { kind: 'on' | 'finishing'; log: LogWriter }
-  | { kind: 'awaiting-mark'; log: LogWriter; held: Buffer; markSent: boolean; quietSeconds: number }
+  | { kind: 'awaiting-mark'; log: LogWriter; held: Buffer; passed: number; markSent: boolean; quietSeconds: number }
   | { kind: 'off' };
 
 /** One session's terminal: its output goes to the log, the screen and the viewers. */
@@ -96,7 +96,7 @@ export class HeldTerminal {
   drain(): void {
     if (this.logging.kind === 'on' && this.link.sendThrough) {
       const { log } = this.logging;
-      this.logging = { kind: 'awaiting-mark', log, held: Buffer.alloc(0), markSent: false, quietSeconds: 0 };
+      this.logging = { kind: 'awaiting-mark', log, held: Buffer.alloc(0), passed: 0, markSent: false, quietSeconds: 0 };
       this.sendMark();
     } else if (this.logging.kind === 'on') {
       this.readRest();
@@ -132,18 +132,30 @@ export class HeldTerminal {
   }
 
   private receive(bytes: Buffer): boolean {
-    if (this.logging.kind === 'awaiting-mark') {
-      const held = Buffer.concat([this.logging.held, bytes]);
-      const at = held.indexOf(this.endMark);
-      Object.assign(this.logging, { held, quietSeconds: 0 });
-      if (at >= 0) this.passMark(held.subarray(0, at), held.subarray(at + this.endMark.length));
-      else if (held.length > MAX_DRAIN_BYTES) this.passMark(held, Buffer.alloc(0));
-      return true;
-    }
-    if (this.logging.kind === 'on') this.logging.log.append(bytes);
-    this.screen.record(bytes);
-    for (const viewer of this.viewers) viewer.show(bytes);
+    if (this.logging.kind === 'awaiting-mark') this.lookForMark(this.logging, bytes);
+    else this.pass(bytes);
     return this.failure === undefined;
+  }
+
+  private pass(bytes: Buffer): void {
+    for (let at = 0; at < bytes.length; at += readBuffer.length) {
+      const piece = bytes.subarray(at, at + readBuffer.length);
+      if (this.logging.kind === 'on' || this.logging.kind === 'awaiting-mark') this.logging.log.append(piece);
+      this.screen.record(piece);
+      for (const viewer of this.viewers) viewer.show(piece);
+    }
+  }
+
+  /** Holds back only what may be the start of the mark: whatever we hold would die with us. */
+  private lookForMark(logging: Extract<Logging, { kind: 'awaiting-mark' }>, bytes: Buffer): void {
+    const all = Buffer.concat([logging.held, bytes]);
+    const at = all.indexOf(this.endMark);
+    if (at >= 0) return this.passMark(all.subarray(0, at), all.subarray(at + this.endMark.length));
+    const escapeAt = all.indexOf('\x1b', Math.max(0, all.length - this.endMark.length));
+    const sure = escapeAt < 0 ? all.length : escapeAt;
+    this.pass(all.subarray(0, sure));
+    Object.assign(logging, { held: all.subarray(sure), passed: logging.passed + sure, quietSeconds: 0 });
+    if (logging.passed > MAX_DRAIN_BYTES) this.passMark(logging.held, Buffer.alloc(0));
   }
 
   private sendMark(): void {
@@ -157,13 +169,9 @@ export class HeldTerminal {
   }
 
   private passMark(before: Buffer, after: Buffer): void {
-    if (this.logging.kind === 'off') return;
-    this.logging = { kind: 'on', log: this.logging.log };
-    for (let at = 0; at < before.length; at += readBuffer.length) {
-      this.receive(before.subarray(at, at + readBuffer.length));
-    }
+    this.pass(before);
     this.finishLog();
-    this.receive(after);
+    this.pass(after);
   }
 
   private readRest(): void {
